@@ -1,0 +1,29 @@
+"""The exceptions and the warning that users see."""
+
+
+class VscopfError(Exception):
+    """Base of every error that vscopf raises for bad input or a failed computation."""
+
+
+class CaseError(VscopfError, ValueError):
+    """A case is missing, unreadable or inconsistent, or uses something that is not modelled."""
+
+
+class OptionError(VscopfError, ValueError):
+    """An argument is out of range, unknown, or in conflict with another."""
+
+
+class SolverError(VscopfError, RuntimeError):
+    """A solver broke down, or would need more memory or time than there is."""
+
+
+class OutputError(VscopfError, OSError):
+    """A file could not be written."""
+
+
+class MissingExtraError(VscopfError, ImportError):
+    """An optional package is needed; the message names the extra that installs it."""
+
+
+class CaseWarning(UserWarning):
+    """A case was read with an assumption or a loss that the user should know of."""

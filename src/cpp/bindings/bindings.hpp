@@ -1,0 +1,16 @@
+#pragma once
+
+#include <pybind11/eigen.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace vscopf::bindings {
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+using WithoutGil = py::call_guard<py::gil_scoped_release>;
+
+void bind_case(py::module_& module);
+void bind_conic(py::module_& module);
+
+}  // namespace vscopf::bindings
