@@ -1,5 +1,7 @@
 #include "vscopf/case.hpp"
 
+#include <pybind11/stl/filesystem.h>
+
 #include "bindings/bindings.hpp"
 #include "case/widths.hpp"
 
@@ -19,6 +21,7 @@ void bind_case(py::module_& module) {
       .def_readwrite("bus_names", &Case::bus_names)
       .def_readwrite("unmodelled", &Case::unmodelled)
       .def("complete_columns", &detail::complete_columns);
+  module.def("read_matpower", &read_matpower, "path"_a, WithoutGil());
 }
 
 }  // namespace vscopf::bindings
