@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from vscopf._case.case import Case
-from vscopf._case.columns import Branch, Bus, BusType
+from vscopf._case.columns import Branch, Bus, BusType, Gen
 from vscopf._case.fields import case_from_fields
 from vscopf._case.m_file import read_m
 from vscopf._errors import CaseError
@@ -44,7 +44,7 @@ def _pypower_names() -> set[str]:
 
 
 def _pypower_case(name: str) -> Case:
-    """PYPOWER's copies are of older MATPOWER files; this applies what MATPOWER has changed since."""
+    """PYPOWER's copies are of older MATPOWER files; this applies the changes made since."""
     fields = getattr(importlib.import_module(f"pypower.{name}"), name)()
     case = case_from_fields(fields, name)
     bus, gen, branch = case.bus.copy(), case.gen.copy(), case.branch.copy()
