@@ -15,6 +15,7 @@ from vscopf._arrays import Floats
 from vscopf._case import edits
 from vscopf._case.columns import Branch, Gen
 from vscopf._errors import CaseError
+from vscopf._files import PathLike
 
 TABLES = ("bus", "gen", "branch", "gencost", "dcline", "dclinecost")
 
@@ -91,6 +92,15 @@ class Case:
         lists = {"bus_name": self.bus_names, "unmodelled": self.unmodelled}
         texts = {name: list(entries) for name, entries in lists.items() if entries}
         return {"version": "2", "baseMVA": self.base_mva, **tables, **texts}
+
+    def save(self, path: PathLike, *, overwrite_input: bool = False) -> None:
+        """Write a MATPOWER .m or .mat file that reads back to the same numbers.
+
+        The file that the case came from is replaced only with `overwrite_input`.
+        """
+        from vscopf._case.save import save_case  # The writers import this module.
+
+        save_case(self, path, overwrite_input)
 
     def scale_load(self, factor: ArrayLike, buses: ArrayLike | None = None) -> Case:
         """Multiply Pd and Qd at `buses` (default: all) by `factor`, one number or one a bus."""

@@ -18,7 +18,7 @@ def scale_load(bus: Floats, factor: ArrayLike, buses: ArrayLike | None) -> Float
 
 
 def set_load(bus: Floats, buses: ArrayLike, mw: ArrayLike | None, mvar: ArrayLike | None) -> Floats:
-    rows = _bus_rows(bus, buses)
+    rows = _bus_rows(bus, _whole_numbers("bus", buses))
     bus = bus.copy()
     _put(bus, rows, Bus.PD, "mw", mw)
     _put(bus, rows, Bus.QD, "mvar", mvar)

@@ -15,6 +15,17 @@ constexpr std::pair<std::string_view, int> kPrecedence[] = {
     {"&", 4},  {"|", 3},  {"&&", 2}, {"||", 1},
 };
 
+// Looks ahead from just inside `(`, since in a row vector the meaning of `end` depends on it.
+bool has_second_subscript(Lexer ahead, Budget& budget) {
+  for (int depth = 0; depth >= 0 && ahead.peek().kind != Token::kEndOfFile;) {
+    const Token token = ahead.take();
+    budget.spend(ahead.peek().spelling.data() - token.spelling.data());
+    if (depth == 0 && token.is(",")) return true;
+    depth += token.is("(") + token.is("[") - token.is(")") - token.is("]");
+  }
+  return false;
+}
+
 }  // namespace
 
 // Enters one level of brackets or signs for its lifetime.
@@ -146,16 +157,9 @@ Subscripts Evaluator::subscripts(const Value& table) {
   };
   lexer_.expect("(");
   Subscripts found;
-  const Lexer start = lexer_;
-  found.push_back(subscript(table.rows));
-  if (lexer_.accept(",")) {
-    found.push_back(subscript(table.cols));
-  } else if (table.rows != table.size()) {
-    // A lone subscript, in which `end` counts all elements: read it again.
-    budget_.spend(lexer_.peek().spelling.data() - start.peek().spelling.data());
-    lexer_ = start;
-    found[0] = subscript(table.size());
-  }
+  const bool lone = table.rows == 1 && !has_second_subscript(lexer_, budget_);
+  found.push_back(subscript(lone ? table.cols : table.rows));
+  if (lexer_.accept(",")) found.push_back(subscript(table.cols));
   lexer_.expect(")");
   return found;
 }
