@@ -37,6 +37,7 @@ SAME_CASE = {
     "labels": SAMPLE + "mpc.areas = [1 1]; mpc.genfuel = {'coal'; 'gas'}; mpc.storage = [];",
     "CRLF": SAMPLE.replace("\n", "\r\n") + "\x1a",
     "CR": SAMPLE.replace("\n", "\r"),
+    "stray byte": SAMPLE.encode() + b"% caf\xe9",
     "Windows-1252": SAMPLE.encode("cp1252"),
     **{
         f"{codec} {'with' if mark else 'without'} mark": (mark + SAMPLE).encode(codec)

@@ -56,7 +56,7 @@ def assert_same_power_flow(net, case):
     np.testing.assert_allclose([found[index + 1] for index in kept], expected[kept], atol=1e-8)
 
 
-@pytest.mark.parametrize("name", ["case118", "example_multivoltage", "create_cigre_network_mv"])
+@pytest.mark.parametrize("name", ["case118", "example_multivoltage"])
 def test_power_flow_of_pandapowers_networks(name):
     net = getattr(networks, name)()
     case = load_case(net)

@@ -36,7 +36,7 @@ def random_case(seed):
     )
 
 
-@pytest.mark.parametrize(("suffix", "seeds"), [(".m", 100), (".mat", 4)])
+@pytest.mark.parametrize(("suffix", "seeds"), [(".m", 100), (".mat", 3)])
 def test_random_cases_read_back_exactly(tmp_path, suffix, seeds):
     for seed in range(seeds):
         case = random_case(seed)

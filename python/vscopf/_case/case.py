@@ -63,8 +63,9 @@ class Case:
         if base.size != 1:
             raise CaseError("baseMVA must be one number")
         store("base_mva", base.item())
+        store("name", _as_text(self.name))
         for name in ("bus_names", "unmodelled", "notes"):
-            store(name, tuple(map(str, getattr(self, name))))
+            store(name, tuple(map(_as_text, getattr(self, name))))
         if len(self.bus_names) not in (0, len(self.bus)):
             raise CaseError(f"bus_name has {len(self.bus_names)} names for {len(self.bus)} buses")
 
@@ -159,6 +160,11 @@ class Case:
     def remove_gen(self, row: ArrayLike) -> Case:
         """Take one generator or several out of service. The rows keep their place."""
         return replace(self, gen=edits.switch_off(self.gen, "gen", Gen.GEN_STATUS, row))
+
+
+def _as_text(value: object) -> str:
+    """A file name may hold bytes that are not Unicode, which the core cannot take."""
+    return str(value).encode("utf-8", "replace").decode()
 
 
 def as_table(name: str, value: object) -> Floats:

@@ -44,6 +44,18 @@ std::string from_windows_1252(std::string_view bytes) {
   return out;
 }
 
+// Line by line, so that one stray byte in a comment does not garble the names of a UTF-8 file.
+std::string from_legacy(std::string_view bytes) {
+  std::string out;
+  while (!bytes.empty()) {
+    const std::size_t end = bytes.find_first_of("\r\n");
+    const std::string_view line = bytes.substr(0, end == bytes.npos ? end : end + 1);
+    out += is_utf8(line) ? std::string(line) : from_windows_1252(line);
+    bytes.remove_prefix(line.size());
+  }
+  return out;
+}
+
 std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian) {
   const auto unit = [&](std::size_t at) {
     char32_t code = 0;
@@ -74,7 +86,7 @@ std::string to_utf8(std::string&& bytes) {
   if (starts("\xFE\xFF") || zero(0)) return from_wide(bytes, 2, true);
   if (starts("\xFF\xFE") || zero(1)) return from_wide(bytes, 2, false);
   if (is_utf8(bytes)) return std::move(bytes);
-  return from_windows_1252(std::string_view(bytes).substr(starts("\xEF\xBB\xBF") ? 3 : 0));
+  return from_legacy(std::string_view(bytes).substr(starts("\xEF\xBB\xBF") ? 3 : 0));
 }
 
 }  // namespace
