@@ -27,5 +27,8 @@ PYBIND11_MODULE(_core, module) {
   });
   module.attr("version") = VSCOPF_VERSION;
   vscopf::bindings::bind_case(module);
+  vscopf::bindings::bind_network(module);
   vscopf::bindings::bind_conic(module);
+  vscopf::bindings::bind_relaxation(module);
+  vscopf::bindings::bind_refinement(module);
 }

@@ -24,4 +24,8 @@ int count(const Container& items) {
   return static_cast<int>(items.size());
 }
 
+inline Vector to_vector(const std::vector<double>& values) {
+  return Eigen::Map<const Vector>(values.data(), count(values));
+}
+
 }  // namespace vscopf::detail

@@ -1,0 +1,171 @@
+"""Single local solves of one network's OPF, each ending in a checked operating point."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from vscopf import _core
+from vscopf._arrays import Complexes, Floats
+from vscopf._control import Control
+from vscopf._local.ipopt import IpoptSolution, Multipliers, Options, solve_locally
+from vscopf._network import Network
+from vscopf._progress import logger
+from vscopf._verification import TOLERANCE, largest_violation
+
+_OPTIONS: Options = {
+    "tol": 1e-8,
+    "constr_viol_tol": 1e-7,
+    "acceptable_tol": 1e-5,
+    "acceptable_iter": 6,
+    "acceptable_constr_viol_tol": 5e-7,
+    "acceptable_compl_inf_tol": 1e-6,
+    "bound_relax_factor": 1e-9,
+    "honor_original_bounds": "no",
+    "max_iter": 400,
+    "mumps_pivot_order": 6,  # minimum degree that sets dense rows aside
+    "mumps_permuting_scaling": 0,
+    "mumps_mem_percent": 100,
+}
+
+
+@dataclass(frozen=True)
+class Start:
+    voltage: Complexes
+    outputs: Complexes
+
+
+@dataclass(frozen=True)
+class Point(Start):
+    """Where a local solve ended. `cost`, `violation` and `sigma_min` are recomputed, not Ipopt's."""
+
+    cost: float
+    violation: float
+    sigma_min: float
+    converged: bool
+    status: str
+    multipliers: Multipliers
+    """Of the plain OPF's constraints, for an objective in $/h."""
+    pressure: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    """P such that P Pᵀ is the multiplier of the stability constraint, strongest column first."""
+    seen_sigma: float = np.inf
+    """σ_min as the probes saw it, up to the target."""
+
+    @property
+    def within_limits(self) -> bool:
+        return self.violation <= TOLERANCE
+
+    @property
+    def elasticity(self) -> float:
+        """d cost / d ln σ, in $/h."""
+        return 2 * float(np.sum(self.pressure**2))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Minimise cost + penalty · max(least_t, (sigma / σ_min)²), in $/h."""
+
+    sigma: float
+    penalty: float
+    least_t: float = 1.0
+
+    def merit(self, cost: float, sigma_min: float) -> float:
+        return cost + self.penalty * max(self.least_t, (self.sigma / max(sigma_min, 1e-100)) ** 2)
+
+
+class LocalSolver:
+    def __init__(self, network: Network, control: Control) -> None:
+        self.network = network
+        self.control = control
+        self._model = _core.OpfModel(network.grid)
+        self.cost_scale = self._model.cost_scale
+
+    def plain(self, start: Start, options: Options | None = None) -> Point:
+        weight = 100 / self.cost_scale
+        problem = _core.StableOpf(
+            self.network.grid, self._model, start.voltage, start.outputs, weight
+        )
+        return self._point(problem, self._solve(problem, options or {}, None), weight)
+
+    def stable(
+        self,
+        start: Point,
+        goal: Goal,
+        probes: _core.Triplets,
+        barrier: float,
+        *,
+        proximity: float = 0.0,
+        follow: bool = False,
+    ) -> Point:
+        """Solve with the stability constraint on `probes`, warm-started at the given barrier."""
+        buses = len(start.voltage)
+        weight = 100 / max(self.cost_scale, goal.penalty / buses / 10)
+        problem = _core.StableOpf(
+            self.network.grid,
+            self._model,
+            start.voltage,
+            start.outputs,
+            weight,
+            weight * proximity,
+            probes,
+            goal.sigma,
+            weight * goal.penalty,
+            goal.least_t,
+            follow,
+        )
+        old = start.multipliers
+        pressure = np.zeros(len(probes.sigma))
+        if start.pressure.size:
+            pressure = np.sum((probes.left.T @ start.pressure) ** 2, axis=1)
+        rows, lower = problem.multipliers_for(weight * pressure)
+        warm = Multipliers(
+            np.concatenate([weight * old.rows, rows]),
+            np.concatenate([weight * old.lower, lower]),
+            np.concatenate([weight * old.upper, np.zeros_like(lower)]),
+        )
+        push = min(barrier, 1e-3)
+        options: Options = {
+            "mu_init": barrier,
+            "max_iter": 60 if follow else 200,
+            "warm_start_bound_push": push,
+            "warm_start_bound_frac": push,
+            "warm_start_slack_bound_push": push,
+            "warm_start_slack_bound_frac": push,
+            "warm_start_mult_bound_push": push,
+        }
+        solution = self._solve(problem, options, warm)
+        point = self._point(problem, solution, weight)
+        if not point.within_limits:
+            return point
+        strength, mixture = np.linalg.eigh(problem.pressure(solution.multipliers.rows) / weight)
+        directions = (probes.left @ mixture * np.sqrt(np.maximum(strength, 0)))[:, ::-1]
+        seen = goal.sigma / np.sqrt(max(solution.x[problem.plain_variables], 1e-200))
+        return replace(point, pressure=directions, seen_sigma=float(seen))
+
+    def _solve(
+        self, problem: _core.StableOpf, options: Options, warm: Multipliers | None
+    ) -> IpoptSolution:
+        chosen = {**_OPTIONS, "print_level": 5 if self.control.verbose else 0, **options}
+        solution = solve_locally(problem.program, chosen, self.control.stopped, warm)
+        logger.debug("Ipopt %s after %d iterations", solution.status, solution.iterations)
+        return solution
+
+    def _point(self, problem: _core.StableOpf, solution: IpoptSolution, weight: float) -> Point:
+        network, found = self.network, solution.multipliers
+        n, units = len(network.buses.id), len(network.injectors.bus)
+        angle, magnitude, p, q, _ = np.split(solution.x, np.cumsum([n, n, units, units]))
+        voltage, outputs = magnitude * np.exp(1j * angle), p + 1j * q
+        violation = largest_violation(network, voltage, outputs)
+        return Point(
+            voltage=voltage,
+            outputs=outputs,
+            cost=network.grid.cost(outputs),
+            violation=violation,
+            sigma_min=network.grid.sigma_min(voltage) if violation <= TOLERANCE else 0.0,
+            converged=solution.converged,
+            status=solution.status,
+            multipliers=Multipliers(
+                found.rows[: problem.plain_constraints] / weight,
+                found.lower[: problem.plain_variables] / weight,
+                found.upper[: problem.plain_variables] / weight,
+            ),
+        )

@@ -1,0 +1,105 @@
+#include "relaxation/rounds.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "conic/certificate.hpp"
+#include "stability/jacobian.hpp"
+#include "stability/triplets.hpp"
+#include "support/lanczos.hpp"
+
+namespace vscopf::detail {
+namespace {
+
+constexpr double kAccuracy = 1e-5;  // relative, of the bound and of σ
+constexpr double kFeasibility = 1e-6;
+constexpr int kFirstDirections = 4;
+constexpr int kNewDirections = 4;
+
+Matrix first_subspace(const Grid& grid, const ComplexVector& voltage) {
+  const SparseColumns jacobian =
+      stability_jacobian(grid, voltage.size() ? voltage : stored_voltage(grid));
+  SparseLu lu;
+  if (!lu.factorize(jacobian)) return Matrix(jacobian.rows(), 0);
+  return lowest_triplets(lu, kFirstDirections).left;
+}
+
+// The lowest eigenpairs of U(w), as square roots. U is semidefinite, so a shift makes it definite.
+SymmetricEigen weakest_directions(const LmiMap& lmi, const Vector& w, double sigma) {
+  SparseColumns shifted = lmi.evaluate(w);
+  for (int k = 0; k < lmi.order; ++k) shifted.coeffRef(k, k) += sigma * sigma;
+  SparseLu lu;
+  if (!lu.factorize(shifted)) return {Vector::Zero(1), Matrix::Zero(lmi.order, 1)};
+  SymmetricEigen pairs =
+      largest_eigenpairs([&](const Vector& v) { return lu.solve(v); }, lmi.order, kNewDirections);
+  pairs.values = (pairs.values.array().inverse() - sigma * sigma).max(0.0).sqrt();
+  return pairs;
+}
+
+bool bound_meets_objective(const ConicProgram& program, const Vector& x, double bound) {
+  if (primal_violation(program, x) > kFeasibility) return false;
+  const double objective = objective_value(program, x);
+  return std::abs(objective - bound) <= kAccuracy * std::max(std::abs(objective), 1e-3);
+}
+
+}  // namespace
+
+bool checks_out(const ConicProgram& program, const ConicSolution& solution) {
+  return bound_meets_objective(program, solution.x,
+                               checked_bound(program, solution.y, solution.z)) ||
+         proves_infeasible(program, solution.y, solution.z);
+}
+
+RoundOutcome solve_in_rounds(const Grid& grid, const RelaxedOpf& opf, const RoundSettings& settings,
+                             const ConicSolver& solver) {
+  const double scale = opf.model().cost_scale;
+  const bool constrained = settings.sigma > 0 && opf.lmi().order > 0;
+  const bool by_subspace = constrained && !settings.whole_lmi;
+  Matrix basis = by_subspace ? first_subspace(grid, settings.voltage) : Matrix();
+  RoundOutcome outcome;
+  while (outcome.rounds < settings.most_rounds) {
+    const ConicProgram program = by_subspace   ? opf.subspace_program(settings.sigma, basis)
+                                 : constrained ? opf.whole_program(settings.sigma)
+                                               : opf.plain_program();
+    ConicSolution solution = solver(program);
+    ++outcome.rounds;
+    if (proves_infeasible(program, solution.y, solution.z)) {
+      solution.x.resize(0);
+      return {RelaxationStatus::kInfeasible, kInfinity, kInfinity, 0, outcome.rounds, solution};
+    }
+    const double bound = checked_bound(program, solution.y, solution.z);
+    outcome.lower_bound = std::max(outcome.lower_bound, scale * bound);
+    if (solution.status == ConicStatus::kInfeasible || solution.x.size() != program.linear.size() ||
+        !solution.x.allFinite()) {
+      break;
+    }
+    outcome.solution = std::move(solution);
+    const Vector& x = outcome.solution.x;
+    outcome.objective = scale * objective_value(program, x);
+
+    const auto known = basis.cols();
+    bool lmi_holds = true;
+    if (constrained) {
+      const double needed = settings.sigma * (1 - kAccuracy);
+      const SymmetricEigen weakest =
+          weakest_directions(opf.lmi(), x.head(opf.model().pattern.size()), settings.sigma);
+      outcome.lmi_sigma = weakest.values[0];
+      lmi_holds = outcome.lmi_sigma >= needed;
+      if (by_subspace && !lmi_holds) {
+        // Directions that nearly bind would be the next round's, so they come along.
+        const auto near = (weakest.values.array() < 1.2 * settings.sigma).count();
+        basis = extend_basis(basis, weakest.vectors.leftCols(near));
+      }
+    }
+    if (lmi_holds && bound_meets_objective(program, x, outcome.lower_bound / scale)) {
+      outcome.status = RelaxationStatus::kSolved;
+    }
+    if (basis.cols() == known || outcome.lower_bound >= settings.enough ||
+        outcome.solution.status == ConicStatus::kStopped) {
+      break;
+    }
+  }
+  return outcome;
+}
+
+}  // namespace vscopf::detail

@@ -1,0 +1,39 @@
+// Solves the relaxation with any conic solver, and checks what the solver says.
+//
+// Few directions of the LMI bind. It is imposed on a subspace, the violated eigenvectors of U(w)
+// are added, and the program is solved again. Every round gives a valid bound.
+#pragma once
+
+#include <functional>
+
+#include "relaxation/relaxed_opf.hpp"
+#include "vscopf/relaxation.hpp"
+
+namespace vscopf::detail {
+
+using ConicSolver = std::function<ConicSolution(const ConicProgram&)>;
+
+struct RoundSettings {
+  double sigma = 0;  // 0: no stability constraint
+  bool whole_lmi = false;
+  int most_rounds = 12;
+  double enough = kInfinity;  // a bound, in $/h, that needs no further round
+  ComplexVector voltage;      // whose singular vectors are the first subspace; empty: the case's
+};
+
+struct RoundOutcome {
+  RelaxationStatus status = RelaxationStatus::kInaccurate;
+  double objective = kInfinity;     // $/h
+  double lower_bound = -kInfinity;  // $/h, checked
+  double lmi_sigma = 0;             // √λ_min(U(w)), if the LMI was imposed
+  int rounds = 0;
+  ConicSolution solution;  // of the last round that gave one; x is empty if none did
+};
+
+// Whether a solution needs no second opinion: a checked proof, or a bound that meets its objective.
+bool checks_out(const ConicProgram& program, const ConicSolution& solution);
+
+RoundOutcome solve_in_rounds(const Grid& grid, const RelaxedOpf& opf, const RoundSettings& settings,
+                             const ConicSolver& solver);
+
+}  // namespace vscopf::detail

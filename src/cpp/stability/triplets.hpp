@@ -1,0 +1,26 @@
+#pragma once
+
+#include "support/sparse_lu.hpp"
+
+namespace vscopf::detail {
+
+// J right = sigma left, column by column, lowest first.
+struct Triplets {
+  Vector sigma;
+  Matrix left;
+  Matrix right;
+};
+
+// By Lanczos on (J Jᵀ)⁻¹, from J's factors.
+Triplets lowest_triplets(const SparseLu& jacobian, int wanted);
+
+// Throws SolverError if J is exactly singular.
+Triplets lowest_triplets(const SparseColumns& jacobian, int wanted);
+
+// The best triplets whose left vectors lie in the span of an orthonormal basis.
+Triplets triplets_within(const SparseColumns& jacobian, const Matrix& basis);
+
+// 0 if J is singular, and infinite if it is empty.
+double smallest_singular_value(const SparseColumns& jacobian);
+
+}  // namespace vscopf::detail

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+
+#include "support/dense_eigen.hpp"
+
+namespace vscopf::detail {
+
+// The `wanted` largest eigenpairs, largest first, of a symmetric positive semidefinite operator.
+// Throws SolverError if they do not converge.
+SymmetricEigen largest_eigenpairs(const std::function<Vector(const Vector&)>& apply, int order,
+                                  int wanted);
+
+// Makes `vector` orthogonal to the first `size` columns of an orthonormal basis.
+void orthogonalize(const Matrix& basis, int size, Vector& vector);
+
+// The columns of `basis` extended by what is new in `more`, all orthonormal.
+Matrix extend_basis(Matrix basis, const Matrix& more);
+
+}  // namespace vscopf::detail
