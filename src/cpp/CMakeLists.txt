@@ -21,6 +21,11 @@ target_include_directories(vscopf_core
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(vscopf_core PUBLIC Eigen3::Eigen Threads::Threads)
 vscopf_strict(vscopf_core)
+# The solver's kernels take square roots in vector registers, and pass them only to inlined code.
+file(GLOB solver_sources conic/native/*.cpp)
+if(NOT MSVC)
+  set_source_files_properties(${solver_sources} PROPERTIES COMPILE_OPTIONS "-fno-math-errno;-Wno-psabi")
+endif()
 
 if(VSCOPF_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)

@@ -1,5 +1,9 @@
+#include <pybind11/functional.h>
+
 #include "bindings/bindings.hpp"
 #include "conic/certificate.hpp"
+#include "conic/native/solver.hpp"
+#include "conic/work.hpp"
 
 namespace vscopf::bindings {
 
@@ -45,6 +49,26 @@ void bind_conic(py::module_& module) {
       .def_readwrite("z", &ConicSolution::z)
       .def_readwrite("iterations", &ConicSolution::iterations)
       .def_readonly("history", &ConicSolution::history);
+
+  module.def("predict_natively", [](const std::vector<int>& orders) {
+    const Prediction prediction = predict(orders);
+    return std::pair{prediction.seconds, prediction.bytes};
+  });
+  module.def(
+      "solve_natively",
+      [](const ConicProgram& program, int threads, double time_limit, double memory_limit,
+         int most_iterations, std::function<bool()> interrupted) {
+        native::Settings settings;
+        settings.threads = threads;
+        settings.time_limit = time_limit;
+        settings.memory_limit = memory_limit;
+        settings.most_iterations = most_iterations;
+        settings.interrupted = std::move(interrupted);
+        return native::solve(program, settings);
+      },
+      "program"_a, "threads"_a = 0, "time_limit"_a = kInfinity, "memory_limit"_a = kInfinity,
+      "most_iterations"_a = native::Settings{}.most_iterations, "interrupted"_a = py::none(),
+      WithoutGil());
 }
 
 }  // namespace vscopf::bindings

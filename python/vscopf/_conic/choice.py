@@ -1,0 +1,99 @@
+"""Which conic solver runs, and what happens when its answer does not check out."""
+
+from collections.abc import Sequence
+
+from vscopf import _core
+from vscopf._conic.prediction import NATIVE, available_memory, predict
+from vscopf._control import Control
+from vscopf._errors import OptionError, SolverError
+from vscopf._options import non_negative, positive_integer
+from vscopf._progress import logger
+
+_DEFAULT_CVXPY_SOLVER = "CLARABEL"
+_QUICK_SECONDS = 1.0
+_SECOND_OPINION_SECONDS = 120.0
+
+
+def solver_name(solver: object) -> str:
+    if not isinstance(solver, str):
+        raise OptionError(f'solver must be "auto", "native" or a cvxpy solver, not {solver!r}')
+    if solver.lower() in ("auto", NATIVE):
+        return solver.lower()
+    from vscopf._conic.cvxpy_route import require_psd_solver
+
+    require_psd_solver(solver.upper())
+    return solver.upper()
+
+
+class ConicSolver:
+    """A callable that solves programs within the user's limits, and remembers who solved the last."""
+
+    def __init__(
+        self, solver: str, control: Control, threads: int | None, memory_limit_mb: float | None
+    ) -> None:
+        self.name = solver_name(solver)
+        self.used: str | None = None
+        self._control = control
+        self._threads = 0 if threads is None else positive_integer("threads", threads)
+        self._memory_limit = (
+            None
+            if memory_limit_mb is None
+            else 1e6 * non_negative("memory_limit_mb", memory_limit_mb)
+        )
+
+    def memory(self) -> float:
+        return available_memory() if self._memory_limit is None else self._memory_limit
+
+    def candidates(self, orders: Sequence[int]) -> list[str]:
+        """The solvers to try, in order. Raises SolverError if none fits in memory."""
+        names = [self.name]
+        if self.name == "auto":
+            seconds = predict(orders, _DEFAULT_CVXPY_SOLVER).seconds
+            names = [NATIVE]
+            if seconds <= min(_SECOND_OPINION_SECONDS, self._control.remaining()):
+                names.insert(seconds > _QUICK_SECONDS, _DEFAULT_CVXPY_SOLVER)
+        allowed = self.memory()
+        fitting = [name for name in names if predict(orders, name).memory <= allowed]
+        if not fitting:
+            needed, name = min((predict(orders, name).memory, name) for name in names)
+            raise SolverError(
+                f"the conic solve would need about {needed / 1e6:,.0f} MB of memory with solver "
+                f"{name}, and {allowed / 1e6:,.0f} MB are available"
+            )
+        return fitting
+
+    def __call__(self, program: _core.ConicProgram) -> _core.ConicSolution:
+        tried: list[tuple[float, str, _core.ConicSolution]] = []
+        for name in self.candidates(program.blocks):
+            self._control.report(f"relaxation, {name}")
+            solution = self._solve(program, name)
+            if _core.checks_out(program, solution):
+                self.used = name
+                return solution
+            logger.info("the bound from %s did not check out (%s)", name, solution.status.name)
+            tried.append((program.checked_bound(solution.y, solution.z), name, solution))
+            if self._control.stopped():
+                break
+        _, self.used, best = max(tried, key=lambda entry: (entry[0], len(entry[2].x)))
+        return best
+
+    def _solve(self, program: _core.ConicProgram, name: str) -> _core.ConicSolution:
+        control = self._control
+        if name != NATIVE:
+            with control.stage("import"):
+                from vscopf._conic.cvxpy_route import solve_with_cvxpy
+            with control.stage("conic"):
+                return solve_with_cvxpy(program, name, control, self._threads)
+        with control.stage("conic"):
+            try:
+                solution = _core.solve_natively(
+                    program, self._threads, memory_limit=self.memory(), interrupted=control.stopped
+                )
+            except MemoryError:
+                raise SolverError("the native solver ran out of memory") from None
+        for number, step in enumerate(solution.history if control.verbose else ()):
+            print(
+                f"{number:3d}  primal {step.primal_objective:.8e}  dual {step.dual_objective:.8e}"
+                f"  residuals {step.primal_residual:.1e} {step.dual_residual:.1e}"
+            )
+        return solution

@@ -1,0 +1,154 @@
+"""Hands a conic program to a cvxpy solver.
+
+The solver gets the dual, whose variables are the multipliers; x comes back as the dual value of
+its one equality. On grids of a thousand buses the primal form ends in numerical errors.
+"""
+
+import math
+import warnings
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+import scipy.sparse as sp
+
+from vscopf import _core
+from vscopf._conic.blocks import BlockGroup, block_groups, real_embedding
+from vscopf._control import Control
+from vscopf._errors import OptionError
+from vscopf._progress import logger
+
+_STATUSES = {
+    cp.OPTIMAL: _core.ConicStatus.SOLVED,
+    cp.OPTIMAL_INACCURATE: _core.ConicStatus.INACCURATE,
+    cp.USER_LIMIT: _core.ConicStatus.STOPPED,
+}
+
+
+def require_psd_solver(name: str) -> None:
+    from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
+
+    def takes_psd(solver: str) -> bool:
+        cones = getattr(SOLVER_MAP_CONIC.get(solver), "SUPPORTED_CONSTRAINTS", ())
+        return any("PSD" in cone.__name__ for cone in cones)
+
+    installed = cp.installed_solvers()
+    if name in installed and takes_psd(name):
+        return
+    if name in installed or (name in SOLVER_MAP_CONIC and not takes_psd(name)):
+        problem = "does not take semidefinite (PSD) cones"
+    else:
+        problem = "is not installed" if name in SOLVER_MAP_CONIC else "is unknown"
+    usable = ", ".join(["auto", "native", *filter(takes_psd, installed)])
+    raise OptionError(f"solver {name!r} {problem}; choose one of {usable}")
+
+
+def cone_constraint(group: BlockGroup, packed: cp.Expression) -> cp.Constraint:
+    """One batched constraint on the packed entries of a group: far quicker to compile than many."""
+    if group.order == 1:
+        return packed >= 0
+    if group.order == 2 and not group.real:
+        entries = cp.reshape(packed, (group.count, 4), order="C")
+        half = math.sqrt(0.5)
+        rotated = entries @ np.array([[half, 0, 0], [0, 1, 0], [0, 0, 1], [-half, 0, 0]])
+        return cp.SOC(entries @ np.array([half, 0, 0, half]), rotated, axis=1)
+    side = group.order * (1 if group.real else 2)
+    embedding = sp.kron(sp.eye_array(group.count), real_embedding(group.order, group.real), "csr")
+    return cp.PSD(cp.reshape(embedding @ packed, (group.count, side, side), order="C"))
+
+
+class _Dual:
+    def __init__(self, program: _core.ConicProgram) -> None:
+        self._program = program
+        self._groups = block_groups(program)
+        self._rows = np.concatenate([group.rows for group in self._groups] or [np.zeros(0, int)])
+        self._equalities = len(program.b)
+        self._multipliers = cp.Variable(self._equalities + len(self._rows))
+        self._slope = sp.vstack([program.A, program.F[self._rows]]).T @ self._multipliers
+        self._value = np.concatenate([program.b, -program.g[self._rows]]) @ self._multipliers
+        self._cones = []
+        first = self._equalities
+        for group in self._groups:
+            self._cones.append(
+                cone_constraint(group, self._multipliers[first : first + len(group.rows)])
+            )
+            first += len(group.rows)
+
+    def optimum(self) -> cp.Problem:
+        program = self._program
+        curved = np.flatnonzero(program.quadratic)
+        slope, value = self._slope, self._value
+        if len(curved):
+            root = cp.Variable(len(curved))  # √quadratic · x
+            places = (curved, np.arange(len(curved)))
+            shape = (len(program.linear), len(curved))
+            slope = slope - sp.csr_array((np.sqrt(program.quadratic[curved]), places), shape) @ root
+            value = value - cp.sum_squares(root) / 2
+        return cp.Problem(cp.Minimize(-value), [slope == program.linear, *self._cones])
+
+    def ray(self) -> cp.Problem:
+        """cvxpy does not pass on a solver's proof that the dual is unbounded, so find one."""
+        bounded = cp.norm_inf(self._multipliers) <= 1
+        return cp.Problem(cp.Minimize(-self._value), [self._slope == 0, bounded, *self._cones])
+
+    def read_multipliers(self, solution: _core.ConicSolution) -> None:
+        found = self._multipliers.value
+        if found is not None:
+            z = np.zeros(len(self._program.g))
+            z[self._rows] = found[self._equalities :]
+            solution.y, solution.z = found[: self._equalities], z
+
+
+def _options(name: str, control: Control, threads: int) -> dict[str, Any]:
+    seconds = control.remaining()
+    limited = math.isfinite(seconds)
+    if name == "CLARABEL":
+        return {
+            "chordal_decomposition_enable": False,
+            "max_threads": threads,
+            "time_limit": seconds,
+        }
+    if name == "SCS":
+        limit = {"time_limit_secs": max(seconds, 1e-3)} if limited else {}
+        return {"eps_abs": 1e-7, "eps_rel": 1e-7, **limit}
+    if name == "MOSEK" and limited:
+        return {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}}
+    return {}
+
+
+def _run(problem: cp.Problem, name: str, control: Control, threads: int) -> str:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # accuracy is checked, not taken on trust
+            problem.solve(
+                solver=name,
+                verbose=control.verbose,
+                canon_backend=cp.SCIPY_CANON_BACKEND,
+                **_options(name, control, threads),
+            )
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a Rust panic is no Exception
+        logger.warning("%s failed: %s", name, error)
+        return str(cp.SOLVER_ERROR)
+    logger.debug("cvxpy compiled in %.3f s", problem.compilation_time)
+    return str(problem.status)
+
+
+def solve_with_cvxpy(
+    program: _core.ConicProgram, name: str, control: Control, threads: int
+) -> _core.ConicSolution:
+    dual = _Dual(program)
+    problem = dual.optimum()
+    status = _run(problem, name, control, threads)
+    solution = _core.ConicSolution()
+    if status in _STATUSES and problem.constraints[0].dual_value is not None:
+        solution.status = _STATUSES[status]
+        solution.x = np.atleast_1d(problem.constraints[0].dual_value)
+        solution.iterations = problem.solver_stats.num_iters or 0
+        dual.read_multipliers(solution)
+    elif not control.stopped() and _run(dual.ray(), name, control, threads) in _STATUSES:
+        dual.read_multipliers(solution)
+        if program.proves_infeasible(solution.y, solution.z):
+            solution.status = _core.ConicStatus.INFEASIBLE
+    return solution

@@ -1,0 +1,194 @@
+"""The C++ core. Vectors here have one entry for each energised bus or each injector, per unit."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vscopf._arrays import Complexes, Floats, Integers
+
+_Sparse: TypeAlias = Any
+
+version: str
+
+class CaseData:
+    name: str
+    base_mva: float
+    bus: Floats
+    gen: Floats
+    branch: Floats
+    gencost: Floats
+    dcline: Floats
+    dclinecost: Floats
+    bus_names: list[str]
+    unmodelled: list[str]
+    def complete_columns(self) -> None: ...
+
+def read_matpower(path: str | os.PathLike[str]) -> CaseData: ...
+
+class Triplets:
+    sigma: Floats
+    left: Floats
+    right: Floats
+
+class Grid:
+    admittance: _Sparse
+    minimises_losses: bool
+    cost_refusal: str
+    warnings: list[str]
+    def __init__(
+        self, data: CaseData, pv: list[int] | None, fixed: dict[int, float], /
+    ) -> None: ...
+    def bus_columns(self) -> dict[str, Any]: ...
+    def branch_columns(self) -> dict[str, Any]: ...
+    def injector_columns(self) -> dict[str, Any]: ...
+    def coupling_columns(self) -> dict[str, Any]: ...
+    def cost(self, outputs: Complexes, /) -> float: ...
+    def jacobian(self, voltage: Complexes, /) -> _Sparse: ...
+    def sigma_min(self, voltage: Complexes, /) -> float: ...
+    def lowest_triplets(self, voltage: Complexes, wanted: int, /) -> Triplets: ...
+    def triplets_within(self, voltage: Complexes, span: Floats, /) -> Triplets: ...
+
+class Pattern:
+    size: int
+    def __init__(self, grid: Grid, squared: bool) -> None: ...
+    def edges(self) -> tuple[Integers, Integers]: ...
+    def rank_one(self, voltage: Complexes, /) -> Floats: ...
+    def real_matrix(self, forms: _Sparse, row: int, /) -> _Sparse: ...
+    def injection_forms(self, grid: Grid, /) -> tuple[_Sparse, _Sparse]: ...
+    def flow_forms(self, grid: Grid, from_end: bool, /) -> tuple[_Sparse, _Sparse]: ...
+
+class LmiMap:
+    order: int
+    row: list[int]
+    column: list[int]
+    coefficients: _Sparse
+    def __init__(self, grid: Grid, pattern: Pattern, /) -> None: ...
+    def evaluate(self, w: Floats, /) -> _Sparse: ...
+
+class OpfModel:
+    pattern: Pattern
+    cost_scale: float
+    def __init__(self, grid: Grid, /) -> None: ...
+
+class ConicProgram:
+    quadratic: Floats
+    linear: Floats
+    constant: float
+    A: _Sparse
+    b: Floats
+    F: _Sparse
+    g: Floats
+    blocks: list[int]
+    box_lower: Floats
+    box_upper: Floats
+    def objective_value(self, x: Floats) -> float: ...
+    def primal_violation(self, x: Floats) -> float: ...
+    def checked_bound(self, y: Floats, z: Floats) -> float: ...
+    def proves_infeasible(self, y: Floats, z: Floats) -> bool: ...
+
+class ConicStatus:
+    SOLVED: ClassVar[ConicStatus]
+    INACCURATE: ClassVar[ConicStatus]
+    INFEASIBLE: ClassVar[ConicStatus]
+    STOPPED: ClassVar[ConicStatus]
+    FAILED: ClassVar[ConicStatus]
+    name: str
+
+class ConicIteration:
+    primal_objective: float
+    dual_objective: float
+    complementarity: float
+    primal_residual: float
+    dual_residual: float
+
+class ConicSolution:
+    status: ConicStatus
+    x: Floats
+    y: Floats
+    z: Floats
+    iterations: int
+    history: list[ConicIteration]
+
+def predict_natively(orders: Sequence[int], /) -> tuple[float, float]: ...
+def solve_natively(
+    program: ConicProgram,
+    threads: int = ...,
+    time_limit: float = ...,
+    memory_limit: float = ...,
+    most_iterations: int = ...,
+    interrupted: Callable[[], bool] | None = ...,
+) -> ConicSolution: ...
+def checks_out(program: ConicProgram, solution: ConicSolution, /) -> bool: ...
+
+class Decomposition:
+    cliques: list[list[int]]
+    def __init__(self, grid: Grid, with_lmi: bool, /) -> None: ...
+
+class RelaxationStatus:
+    SOLVED: ClassVar[RelaxationStatus]
+    INACCURATE: ClassVar[RelaxationStatus]
+    INFEASIBLE: ClassVar[RelaxationStatus]
+
+class RoundOutcome:
+    status: RelaxationStatus
+    objective: float
+    lower_bound: float
+    lmi_sigma: float
+    rounds: int
+    solution: ConicSolution
+
+class RelaxedOpf:
+    model: OpfModel
+    def __init__(self, grid: Grid, decomposition: Decomposition, /) -> None: ...
+    def plain_program(self) -> ConicProgram: ...
+    def whole_program(self, sigma: float, /) -> ConicProgram: ...
+    def solve(
+        self,
+        grid: Grid,
+        solver: Callable[[ConicProgram], ConicSolution],
+        sigma: float,
+        whole_lmi: bool,
+        most_rounds: int,
+        enough: float,
+        voltage: Complexes,
+    ) -> RoundOutcome: ...
+
+class PolarProgram:
+    lower: Floats
+    upper: Floats
+    start: Floats
+    row_lower: Floats
+    row_upper: Floats
+    jacobian_rows: NDArray[np.intc]
+    jacobian_columns: NDArray[np.intc]
+    hessian_rows: NDArray[np.intc]
+    hessian_columns: NDArray[np.intc]
+    def objective(self, x: Floats, /) -> float: ...
+    def gradient(self, x: Floats, /) -> Floats: ...
+    def constraint_values(self, x: Floats, /) -> Floats: ...
+    def jacobian(self, x: Floats, /) -> Floats: ...
+    def hessian(self, x: Floats, objective_weight: float, multipliers: Floats, /) -> Floats: ...
+
+class StableOpf:
+    program: PolarProgram
+    plain_variables: int
+    plain_constraints: int
+    def __init__(
+        self,
+        grid: Grid,
+        model: OpfModel,
+        voltage: Complexes,
+        outputs: Complexes,
+        cost_weight: float,
+        proximity: float = ...,
+        probes: Triplets | None = ...,
+        sigma: float = ...,
+        penalty: float = ...,
+        least_t: float = ...,
+        follow: bool = ...,
+    ) -> None: ...
+    def pressure(self, multipliers: Floats, /) -> Floats: ...
+    def multipliers_for(self, pressure: Floats, /) -> tuple[Floats, Floats]: ...

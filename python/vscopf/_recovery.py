@@ -1,0 +1,76 @@
+"""From the relaxation's W back to voltages, and how far W is from rank one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from vscopf import _core
+from vscopf._arrays import Complexes, Floats
+from vscopf._network import Network
+
+_MOST_COMPLETED_BUSES = 600
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """The relaxation's variables: W on its pattern, and the injectors' outputs."""
+
+    matrix: Any
+    outputs: Complexes
+
+
+def read_relaxed(network: Network, pattern: _core.Pattern, x: Floats) -> Relaxed:
+    n, units = len(network.buses.id), len(network.injectors.bus)
+    diagonal, rest, p, q, _ = np.split(x, [n, *(pattern.size + units * np.arange(3))])
+    upper = sp.csr_array((rest[0::2] + 1j * rest[1::2], pattern.edges()), shape=(n, n))
+    return Relaxed((upper + upper.conj().T + sp.diags_array(diagonal)).tocsr(), p + 1j * q)
+
+
+def recover_voltage(network: Network, relaxed: Relaxed) -> Complexes:
+    """|V| = √W_ii, and angles by admittance-weighted least squares on arg W_ij over the branches."""
+    from scipy.sparse.linalg import spsolve
+
+    bus, branch = network.buses, network.branches
+    angle = np.angle(bus.voltage[bus.slack])[np.argsort(bus.island[bus.slack])][bus.island]
+    if len(branch.row):
+        identity = sp.eye_array(len(bus.id), format="csr")
+        incidence = (identity[branch.start] - identity[branch.end])[:, ~bus.slack]
+        weighted = incidence.T @ sp.diags_array(np.abs(branch.yft))
+        differences = np.angle(relaxed.matrix[branch.start, branch.end])
+        angle[~bus.slack] += spsolve((weighted @ incidence).tocsc(), weighted @ differences)
+    voltage: Complexes = np.sqrt(np.maximum(relaxed.matrix.diagonal().real, 0)) * np.exp(1j * angle)
+    return voltage
+
+
+def spectrum(network: Network, relaxed: Relaxed, cliques: list[list[int]]) -> Floats:
+    """W's eigenvalues, largest first.
+
+    Only W's cliques are solved for. On a small grid of one island they are completed to the whole
+    matrix of largest determinant; otherwise the clique furthest from rank one stands in.
+    """
+    if len(network.buses.id) <= _MOST_COMPLETED_BUSES and not network.buses.island.any():
+        return np.linalg.eigvalsh(_completed(relaxed.matrix.toarray(), cliques))[::-1]
+    blocks = (relaxed.matrix[clique][:, clique].toarray() for clique in cliques)
+    return min((np.linalg.eigvalsh(block)[::-1] for block in blocks), key=eigenvalue_ratio)
+
+
+def eigenvalue_ratio(eigenvalues: Floats) -> float:
+    """The largest over the second largest, which counts as no less than rounding error."""
+    second = abs(eigenvalues[1]) if len(eigenvalues) > 1 else 0.0
+    return float(eigenvalues[0] / max(second, np.finfo(float).eps * eigenvalues[0], 1e-300))
+
+
+def _completed(matrix: Complexes, cliques: list[list[int]]) -> Complexes:
+    # A clique comes before its parent, so in reverse each meets what is known in one separator.
+    known = np.zeros(len(matrix), dtype=bool)
+    for clique in map(np.array, reversed(cliques)):
+        shared, new = clique[known[clique]], clique[~known[clique]]
+        outside = np.setdiff1d(np.flatnonzero(known), shared)
+        if len(shared) and len(outside):
+            inverse = np.linalg.pinv(matrix[np.ix_(shared, shared)], rcond=1e-10, hermitian=True)
+            block = matrix[np.ix_(new, shared)] @ inverse @ matrix[np.ix_(shared, outside)]
+            matrix[np.ix_(new, outside)], matrix[np.ix_(outside, new)] = block, block.conj().T
+        known[new] = True
+    return matrix

@@ -1,0 +1,59 @@
+// Solves the Newton equations
+//
+//   P dx − Aᵀ dy − Fᵀ dz = −η r_x,   A dx = −η r_y,   ds = F dx + η r_z,   scaled ds + dz = c.
+//
+// Eliminating ds and dz leaves the matrix of elements.hpp. Near the optimum its factors are only
+// approximate, so they precondition a minimal-residual iteration on the unreduced equations. dz is
+// accumulated with dx, not recomputed from it: the bound needs the first equation to hold exactly,
+// while the last one tolerates rounding.
+#pragma once
+
+#include "conic/native/multifrontal.hpp"
+
+namespace vscopf::detail::native {
+
+struct Residuals {
+  Vector x, y, z;
+  Vector scaled_z;
+};
+
+struct Direction {
+  explicit Direction(const ConicProgram& program);
+  void add(double weight, const Direction& other);
+
+  Vector xy;  // dx, then −dy
+  Vector s, z, scaled_s;
+};
+
+class NewtonSystem {
+ public:
+  NewtonSystem(const StandardForm& form, Cones& cones, ThreadPool& pool, double memory_limit);
+
+  void factorize(Regularisation shift) { factors_.factorize(shift); }
+
+  // Returns the norm of the error left in the first two equations, which it aims to bring to
+  // `tolerance`.
+  double solve(const Residuals& residuals, double eta, const Vector& c, double tolerance,
+               Direction& direction);
+
+  // out = Fᵀ z
+  void transposed_product(const Vector& z, double* out);
+
+  int corrections = 0;
+
+ private:
+  struct Correction {
+    Direction direction;  // its z has the opposite sign
+    Vector image;
+  };
+
+  const ConicProgram& program_;
+  Cones& cones_;
+  ThreadPool& pool_;
+  SparseRows f_transposed_;
+  Multifrontal factors_;
+  Vector error_;
+  std::vector<Correction> corrections_;
+};
+
+}  // namespace vscopf::detail::native
