@@ -17,6 +17,10 @@ class SolverError(VscopfError, RuntimeError):
     """A solver broke down, or would need more memory or time than there is."""
 
 
+class ResultError(VscopfError, ValueError):
+    """A stored result is unreadable, or a result lacks what was asked of it."""
+
+
 class OutputError(VscopfError, OSError):
     """A file could not be written."""
 

@@ -88,7 +88,9 @@ def checks(network: Network, voltage: Complexes, outputs: Complexes) -> Iterator
         for kind, limit, sign in ((kinds[0], lower, -1), (kinds[1], upper, 1)):
             limits = np.broadcast_to(limit, values.shape)
             excess = sign * (values - limits)
-            yield Check(kind, table, rows, bus.id[at], values, limits, excess, scale, lower != upper)
+            yield Check(
+                kind, table, rows, bus.id[at], values, limits, excess, scale, lower != upper
+            )
 
     buses = ("bus", bus.row, np.arange(len(bus.id)))
     mismatch = power_mismatch(network, voltage, outputs)
@@ -99,8 +101,12 @@ def checks(network: Network, voltage: Complexes, outputs: Complexes) -> Iterator
     is_gen = unit.kind == InjectorKind.GENERATOR
     for table, k in (("gen", is_gen), ("dcline", ~is_gen)):
         where = (table, unit.row[k], unit.bus[k])
-        yield from within(("pmin", "pmax"), where, outputs[k].real, unit.pmin[k], unit.pmax[k], base)
-        yield from within(("qmin", "qmax"), where, outputs[k].imag, unit.qmin[k], unit.qmax[k], base)
+        yield from within(
+            ("pmin", "pmax"), where, outputs[k].real, unit.pmin[k], unit.pmax[k], base
+        )
+        yield from within(
+            ("qmin", "qmax"), where, outputs[k].imag, unit.qmin[k], unit.qmax[k], base
+        )
 
     link = network.couplings
     values = link.weights @ np.concatenate([outputs.real, outputs.imag])

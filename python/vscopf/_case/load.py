@@ -15,10 +15,12 @@ from vscopf._case.pandapower_net import from_pandapower, is_pandapower_net
 from vscopf._case.raw_file import read_raw
 from vscopf._errors import CaseError, CaseWarning
 
+CaseSource = object  # see load_case
+
 _READERS = {".m": read_m, ".mat": read_mat, ".raw": read_raw, ".txt": read_m, "": read_m}
 
 
-def load_case(source: object, *, ignore_unmodelled: bool = False) -> Case:
+def load_case(source: CaseSource, *, ignore_unmodelled: bool = False) -> Case:
     """Load a case.
 
     `source` is a name such as "case30", the path of a .m, .mat or PSS/E .raw file, a MATPOWER or

@@ -17,7 +17,8 @@ from vscopf._case.case import Case
 from vscopf._case.columns import Bus, BusType
 from vscopf._case.raw_text import checked_raw_text
 from vscopf._case.shunts import move_to_bus_shunts
-from vscopf._errors import CaseError, MissingExtraError
+from vscopf._errors import CaseError
+from vscopf._extras import import_extra
 
 _Element = dict[str, Any]
 
@@ -31,10 +32,7 @@ _STAR_LIMITS = {"vmin": 0.5, "vmax": 1.5}  # The star point is not a real bus.
 
 
 def read_raw(path: Path) -> Case:
-    try:
-        import powerio
-    except ImportError as error:
-        raise MissingExtraError("PSS/E files need powerio: pip install 'vscopf[psse]'") from error
+    powerio = import_extra("powerio", "psse")
     try:
         text = checked_raw_text(path.read_bytes())
         module = powerio.parse(text.encode(), format="psse", name="case.raw")

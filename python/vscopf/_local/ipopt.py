@@ -194,7 +194,9 @@ def solve_locally(
                 raise SolverError(f"Ipopt refused its option {name} = {value}")
         library.SetIpoptProblemScaling(problem, 1.0, None, _row_scaling(program))
         library.SetIntermediateCallback(problem, callbacks.progress)
-        code = library.IpoptSolve(problem, x, None, None, found.rows, found.lower, found.upper, None)
+        code = library.IpoptSolve(
+            problem, x, None, None, found.rows, found.lower, found.upper, None
+        )
     finally:
         library.FreeIpoptProblem(problem)
     if callbacks.error is not None:

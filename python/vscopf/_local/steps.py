@@ -55,6 +55,13 @@ class Point(Start):
         return self.violation <= TOLERANCE
 
     @property
+    def prices(self) -> Complexes:
+        """d cost / d load at each bus, active + j reactive, in $/h per unit."""
+        active, reactive = self.multipliers.rows[: 2 * len(self.voltage)].reshape(2, -1)
+        prices: Complexes = -(active + 1j * reactive)
+        return prices
+
+    @property
     def elasticity(self) -> float:
         """d cost / d ln σ, in $/h."""
         return 2 * float(np.sum(self.pressure**2))
@@ -79,12 +86,35 @@ class LocalSolver:
         self._model = _core.OpfModel(network.grid)
         self.cost_scale = self._model.cost_scale
 
-    def plain(self, start: Start, options: Options | None = None) -> Point:
+    def plain(self, start: Start, adaptive: bool = False, proximity: float = 0.0) -> Point:
+        """Ipopt's adaptive barrier is the quicker one, and its monotone barrier the surer."""
         weight = 100 / self.cost_scale
         problem = _core.StableOpf(
-            self.network.grid, self._model, start.voltage, start.outputs, weight
+            self.network.grid, self._model, start.voltage, start.outputs, weight, weight * proximity
         )
-        return self._point(problem, self._solve(problem, options or {}, None), weight)
+        options = {"mu_strategy": "adaptive" if adaptive else "monotone"}
+        return self._point(problem, self._solve(problem, options, None), weight)
+
+    def raised_voltages(self, optimum: Point) -> Point:
+        """A dispatch drawn towards the upper voltage limits, where σ_min tends to be higher."""
+        magnitude = np.minimum(self.network.buses.vmax, 1.2 * np.abs(optimum.voltage))
+        start = Start(magnitude * np.exp(1j * np.angle(optimum.voltage)), optimum.outputs)
+        pull = 100 * max(abs(optimum.cost), self.cost_scale) / len(magnitude)
+        return replace(self.plain(start, proximity=pull), converged=False)
+
+    def resume(self, start: Start, optimum: Point) -> Point:
+        """Any start as a point to refine from, borrowing a plain optimum's multipliers."""
+        if isinstance(start, Point):
+            return start
+        return replace(
+            optimum,
+            voltage=start.voltage,
+            outputs=start.outputs,
+            cost=self.network.grid.cost(start.outputs),
+            violation=largest_violation(self.network, start.voltage, start.outputs),
+            sigma_min=self.network.grid.sigma_min(start.voltage),
+            converged=False,
+        )
 
     def stable(
         self,
@@ -125,7 +155,8 @@ class LocalSolver:
         push = min(barrier, 1e-3)
         options: Options = {
             "mu_init": barrier,
-            "max_iter": 60 if follow else 200,
+            "mumps_pivot_order": 5 if len(probes.sigma) > 1 else 6,
+            "max_iter": 60 if follow else 120,
             "warm_start_bound_push": push,
             "warm_start_bound_frac": push,
             "warm_start_slack_bound_push": push,
@@ -139,7 +170,9 @@ class LocalSolver:
         strength, mixture = np.linalg.eigh(problem.pressure(solution.multipliers.rows) / weight)
         directions = (probes.left @ mixture * np.sqrt(np.maximum(strength, 0)))[:, ::-1]
         seen = goal.sigma / np.sqrt(max(solution.x[problem.plain_variables], 1e-200))
-        return replace(point, pressure=directions, seen_sigma=float(seen))
+        # A multiplier that is not semidefinite means that a bound on L, not the margin, held it.
+        converged = point.converged and bool(strength[0] >= -1e-4 * abs(strength[-1]))
+        return replace(point, pressure=directions, seen_sigma=float(seen), converged=converged)
 
     def _solve(
         self, problem: _core.StableOpf, options: Options, warm: Multipliers | None

@@ -40,7 +40,12 @@ void couple_power_factor(const TableRow& row, Grid& grid) {
   const bool is_load = load.p.lower < 0 && load.p.upper == 0;
   if (!is_load || (load.q.lower == 0 && load.q.upper == 0)) return;
   if (load.q.lower != 0 && load.q.upper != 0) {
-    row.refuse("a dispatchable load (PMIN < 0 = PMAX) needs QMIN or QMAX to be 0");
+    // MATPOWER stops here, but several PGLib cases have such rows and mean plain limits.
+    grid.warnings.push_back(text("table gen, row ", row.index() + 1,
+                                 ": PMIN < 0 = PMAX, but neither "
+                                 "QMIN nor QMAX is 0 to define a dispatchable load's power factor; "
+                                 "its Q is free within them"));
+    return;
   }
   const double q_limit = load.q.lower + load.q.upper;
   const double norm = std::hypot(load.p.lower, q_limit);
@@ -90,7 +95,8 @@ BusLookup read_buses(const Case& data, Grid& grid) {
       row.refuse("bus number ", number(bus.id), " is a duplicate");
     }
     if (type == 4) continue;
-    bus.slack = type == 3; bus.regulates = type != 1;
+    bus.slack = type == 3;
+    bus.regulates = type != 1;
     bus.load = Complex(row.finite(c::kPd, "PD"), row.finite(c::kQd, "QD")) / grid.base_mva;
     bus.shunt = Complex(row.finite(c::kGs, "GS"), row.finite(c::kBs, "BS")) / grid.base_mva;
     const double magnitude = row.finite(c::kVm, "VM");

@@ -1,0 +1,156 @@
+"""Arguments and output that all commands share."""
+
+import argparse
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from vscopf._case.case import Case
+from vscopf._case.load import load_case
+from vscopf._errors import OutputError
+from vscopf._files import refuse_input
+from vscopf._network import PvChoice
+from vscopf._options import non_negative
+from vscopf._results.documents import Document
+
+Commands = Any  # argparse's type for subparsers is private
+Outcome = tuple[Document, bool]  # what to show, and whether the job succeeded
+Run = Callable[[argparse.Namespace], Outcome]
+
+
+def add_command(
+    commands: Commands, name: str, job: str, run: Run, *, takes_case: bool = True
+) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=job, description=job)
+    parser.set_defaults(run=run)
+    if takes_case:
+        parser.add_argument("case", metavar="CASE", help="a name such as case30, or a path")
+    shared = parser.add_argument_group("options of every command")
+    shared.add_argument("--json", metavar="FILE", help="write JSON; - for standard output")
+    shared.add_argument("--load-scale", type=float, metavar="K", help="multiply Pd and Qd by K")
+    shared.add_argument(
+        "--pv",
+        type=_pv,
+        default="case",
+        metavar="case|none|2,3,6",
+        help="the Jacobian's PV buses (default: case)",
+    )
+    shared.add_argument(
+        "--ignore-unmodelled",
+        action="store_true",
+        help="leave out tables that change the problem but are not modelled",
+    )
+    shared.add_argument(
+        "--overwrite-input", action="store_true", help="let output replace an input"
+    )
+    shared.add_argument("--quiet", "-q", action="store_true", help="draw no progress line")
+    shared.add_argument("--verbose", "-v", action="store_true", help="log each step")
+    return parser
+
+
+def add_threshold(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--sigma", type=float, metavar="S", help="the least sigma_min allowed")
+    group.add_argument(
+        "--margin",
+        type=fraction,
+        metavar="5%",
+        help="the same, as a rise over the plain OPF's sigma_min (5%% or 0.05)",
+    )
+
+
+def add_solver_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--solver", default="auto", metavar="NAME", help="auto, native, or a cvxpy solver"
+    )
+    parser.add_argument(
+        "--fix-voltage",
+        type=_voltages,
+        action="extend",
+        default=[],
+        metavar="BUS=PU,...",
+        help="hold these voltage magnitudes",
+    )
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then return the best")
+    parser.add_argument("--memory-limit", type=float, metavar="MB", help="for a conic solve")
+    parser.add_argument("--threads", type=int, metavar="N", help="for a conic solve")
+
+
+def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "pv": arguments.pv,
+        "solver": arguments.solver,
+        "fixed_voltages": dict(arguments.fix_voltage),
+        "time_limit": arguments.time_limit,
+        "memory_limit_mb": arguments.memory_limit,
+        "threads": arguments.threads,
+        "progress": progress(arguments),
+        "verbose": arguments.verbose,
+    }
+
+
+def progress(arguments: argparse.Namespace) -> bool | None:
+    return False if arguments.quiet or arguments.verbose else None
+
+
+def read_case(arguments: argparse.Namespace, *outputs: str | None) -> Case:
+    """Load CASE, and refuse now, not after the work, outputs that could not be written."""
+    case = load_case(arguments.case, ignore_unmodelled=arguments.ignore_unmodelled)
+    check_outputs(arguments, case.source, *outputs)
+    if arguments.load_scale is None:
+        return case
+    return case.scale_load(non_negative("--load-scale", arguments.load_scale))
+
+
+def check_outputs(
+    arguments: argparse.Namespace, source: str | Path | None, *outputs: str | None
+) -> None:
+    for output in (None if arguments.json == "-" else arguments.json, *outputs):
+        if output is None:
+            continue
+        path = Path(output).expanduser()
+        if path.is_dir() or not path.parent.is_dir():
+            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise OutputError(f"cannot write {output}: {cause}")
+        if not arguments.overwrite_input:
+            refuse_input(output, source)
+
+
+@contextlib.contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """Also for solvers that print from C, so that standard output holds the result alone."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def fraction(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 5% or 0.05") from None
+
+
+def _pv(text: str) -> PvChoice:
+    if text in ("case", "none"):
+        return "case" if text == "case" else "none"
+    try:
+        return [int(bus) for bus in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not case, none or like 2,3,6") from None
+
+
+def _voltages(text: str) -> list[tuple[int, float]]:
+    try:
+        return [(int(bus), float(pu)) for bus, pu in (pair.split("=") for pair in text.split(","))]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 2=1.05,3=1.04") from None

@@ -1,0 +1,95 @@
+"""The commands solve, max-sigma, relax and info."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from vscopf._cli import common
+from vscopf._errors import OptionError
+from vscopf._results.result import Result, load_result
+from vscopf._workflow.info import info
+from vscopf._workflow.relax import relax
+from vscopf._workflow.solve import BOUND_CHOICES, max_sigma, solve
+
+
+def register(commands: common.Commands) -> None:
+    job = "find, verify and bound the cheapest dispatch that holds a margin"
+    parser = common.add_command(commands, "solve", job, _solve)
+    common.add_threshold(parser)
+    parser.add_argument("--warm-start", metavar="FILE.json", help="an earlier result")
+    _add_dispatch_options(parser)
+
+    parser = common.add_command(commands, "max-sigma", "find the most stable dispatch", _max_sigma)
+    _add_dispatch_options(parser)
+
+    job = "solve the SDP relaxation alone: a bound, not a dispatch"
+    parser = common.add_command(commands, "relax", job, _relax)
+    common.add_threshold(parser)
+    common.add_solver_options(parser)
+    parser.add_argument(
+        "--lmi", choices=("subspace", "whole"), default="subspace", help="in rounds, or all at once"
+    )
+
+    common.add_command(commands, "info", "show what was read from a case", _info)
+
+
+def _add_dispatch_options(parser: argparse.ArgumentParser) -> None:
+    common.add_solver_options(parser)
+    parser.add_argument("--bound", choices=BOUND_CHOICES, default="auto", help="which relaxation")
+    parser.add_argument(
+        "--gap-tolerance",
+        type=common.fraction,
+        default=1e-4,
+        metavar="GAP",
+        help="the largest gap called optimal (default: 1e-4)",
+    )
+    parser.add_argument("--out", metavar="FILE.m", help="write the solved case, as .m or .mat")
+    parser.add_argument("--csv", metavar="DIR", help="write the tables as CSV files")
+
+
+def _dispatch_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    if arguments.out is not None and Path(arguments.out).suffix.lower() not in (".m", ".mat"):
+        raise OptionError(f"--out must end in .m or .mat, and is {arguments.out}")
+    return {
+        "case": common.read_case(arguments, arguments.out),
+        "bound": arguments.bound,
+        "gap_tolerance": arguments.gap_tolerance,
+        **common.solver_options(arguments),
+    }
+
+
+def _written(arguments: argparse.Namespace, result: Result) -> common.Outcome:
+    if result.verified and arguments.out is not None:
+        result.save(arguments.out, overwrite_input=arguments.overwrite_input)
+    if result.verified and arguments.csv is not None:
+        result.to_csv(arguments.csv)
+    return result, result.verified
+
+
+def _solve(arguments: argparse.Namespace) -> common.Outcome:
+    result = solve(
+        sigma=arguments.sigma,
+        margin=arguments.margin,
+        warm_start=arguments.warm_start and load_result(arguments.warm_start),
+        **_dispatch_options(arguments),
+    )
+    return _written(arguments, result)
+
+
+def _max_sigma(arguments: argparse.Namespace) -> common.Outcome:
+    return _written(arguments, max_sigma(**_dispatch_options(arguments)))
+
+
+def _relax(arguments: argparse.Namespace) -> common.Outcome:
+    result = relax(
+        common.read_case(arguments),
+        sigma=arguments.sigma,
+        margin=arguments.margin,
+        lmi=arguments.lmi,
+        **common.solver_options(arguments),
+    )
+    return result, result.status != "infeasible" and result.lower_bound is not None
+
+
+def _info(arguments: argparse.Namespace) -> common.Outcome:
+    return info(common.read_case(arguments), arguments.pv), True

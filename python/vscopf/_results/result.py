@@ -1,0 +1,205 @@
+"""What `solve`, `max_sigma` and `relax` return."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from vscopf._arrays import Complexes, Floats
+from vscopf._case.case import Case
+from vscopf._errors import OutputError, ResultError
+from vscopf._files import PathLike, refuse_input
+from vscopf._results.documents import Document, read_document
+from vscopf._results.solved_case import solved_case
+from vscopf._results.tables import BranchTable, BusTable, GenTable, Table
+from vscopf._results.text import facts, grid, number, paragraphs
+from vscopf._verification import Limit
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _OperatingPoint(Document):
+    case_name: str
+    sigma_required: float | None = None
+    """σ_c, or None if there is no stability constraint."""
+    sigma_min: float | None = None
+    """The true σ_min at the voltages."""
+    lower_bound: float | None = None
+    """Checked, in $/h: no dispatch that holds σ_c costs less."""
+    solver: str | None = None
+    """The conic solver behind the bound or the proof."""
+    pv_buses: tuple[int, ...] = ()
+    fixed_voltages: dict[int, float] = field(default_factory=dict)
+    cost_unit: str = "$/h"
+    """"MW" if the case has no costs and losses were minimised."""
+    bus: BusTable | None = None
+    gen: GenTable | None = None
+    notes: tuple[str, ...] = ()
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def voltage(self) -> Complexes | None:
+        """Complex, per unit, for each bus row."""
+        return None if self.bus is None else self.bus.voltage()
+
+    @property
+    def pg_mw(self) -> Floats | None:
+        return None if self.gen is None else self.gen.pg_mw
+
+    @property
+    def qg_mvar(self) -> Floats | None:
+        return None if self.gen is None else self.gen.qg_mvar
+
+    def to_csv(self, folder: PathLike) -> None:
+        """Write each table that has rows to `folder`, as bus.csv, gen.csv and so on."""
+        tables = {name: t for name, t in vars(self).items() if isinstance(t, Table) and len(t)}
+        if not tables:
+            raise ResultError("the result has no dispatch, and so no tables")
+        try:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise OutputError(f"cannot create {folder}: {error.strerror}") from error
+        for name, table in tables.items():
+            table.to_csv(Path(folder, f"{name}.csv"))
+
+    def _report(self, *rows: tuple[str, str | None]) -> str:
+        table = None
+        if (gen := self.gen) is not None:
+            columns = {"bus": gen.bus, "Pg (MW)": gen.pg_mw, "Qg (MVAr)": gen.qg_mvar}
+            table = grid({"gen": range(1, len(gen) + 1), **columns})
+        time = ("time", number(self.seconds.get("total"), ".2f", "s"))
+        return paragraphs(facts([("case", self.case_name), *rows, time]), table, notes=self.notes)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(_OperatingPoint):
+    """A verified dispatch with its bound, or why there is none. Without one, the tables are None."""
+
+    _kind = "solve"
+
+    status: Literal["optimal", "feasible", "infeasible", "unreached"]
+    message: str = ""
+    cost: float | None = None
+    gap: float | None = None
+    """(cost − lower_bound) / |cost|."""
+    bound: Literal["plain", "lmi"] | None = None
+    """The relaxation behind the bound or the proof."""
+    opf_cost: float | None = None
+    """Of the plain OPF."""
+    opf_sigma: float | None = None
+    """σ₁: σ_min at the plain OPF's solution."""
+    stability_cost: float | None = None
+    """cost − opf_cost."""
+    sigma_price: float | None = None
+    """d cost / d σ_c, in $/h per unit of σ."""
+    max_violation: float | None = None
+    """The largest power mismatch or excess over a limit, per unit."""
+    binding: tuple[Limit, ...] = ()
+    branch: BranchTable | None = None
+    dcline: BranchTable | None = None
+    _case: Case | None = None
+
+    @property
+    def verified(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    def to_case(self, case: Case | None = None) -> Case:
+        """The case with this dispatch in it. A result read from JSON must be given its case."""
+        case = case or self._case
+        if self.bus is None or self.gen is None or self.branch is None or self.dcline is None:
+            raise ResultError(f"the result is {self.status}, and has no dispatch")
+        if case is None:
+            raise ResultError("a result read from JSON does not hold its case; pass that in")
+        return solved_case(case, self.bus, self.gen, self.branch, self.dcline)
+
+    def save(self, path: PathLike, *, overwrite_input: bool = False) -> None:
+        """Write the result as `.json`, or the solved case as `.m` or `.mat`."""
+        if Path(path).suffix.lower() != ".json":
+            self.to_case().save(path, overwrite_input=overwrite_input)
+            return
+        if self._case is not None and not overwrite_input:
+            refuse_input(path, self._case.source)
+        self.to_json(path)
+
+    def summary(self) -> str:
+        unit = self.cost_unit
+        constrained = self.verified and self.sigma_required is not None
+        binding = Counter(limit.kind for limit in self.binding)
+        source = f" ({self.bound} relaxation, {self.solver})"
+        bound = None if self.lower_bound is None else number(self.lower_bound, ".4f", unit) + source
+        return self._report(
+            ("status", self.status + (f": {self.message}" if self.message else "")),
+            ("cost", number(self.cost, ".4f", unit)),
+            ("lower bound", bound or ("none" if self.verified else None)),
+            ("gap", None if self.gap is None else f"{100 * self.gap:.4f} %"),
+            ("sigma_min before", number(self.opf_sigma) if self.opf_sigma is not None else None),
+            (
+                "sigma required",
+                None if self.sigma_required is None else number(self.sigma_required),
+            ),
+            ("sigma_min after" if self.verified else "best sigma_min", number(self.sigma_min)),
+            (
+                "cost of stability",
+                number(self.stability_cost, ".4f", unit) if constrained else None,
+            ),
+            ("price of sigma", number(self.sigma_price, ".6g", unit) if self.sigma_price else None),
+            ("binding limits", ", ".join(f"{n} {kind}" for kind, n in binding.items()) or None),
+        )
+
+    def __repr__(self) -> str:
+        values = f"cost {number(self.cost, '.8g')}, sigma_min {number(self.sigma_min)}"
+        return f"<Result {self.case_name}: {self.status}, {values}>"
+
+
+@dataclass(frozen=True, eq=False)
+class History(Table):
+    """The native solver's iterations in the last round, in the unit of the cost."""
+
+    primal_objective: Floats
+    dual_objective: Floats
+    duality_gap: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Relaxation(_OperatingPoint):
+    """The optimum of the SDP and the voltage recovered from it. This is not a verified dispatch."""
+
+    _kind = "relax"
+
+    status: Literal["solved", "inaccurate", "infeasible"]
+    objective: float | None = None
+    lmi_sigma: float | None = None
+    """√λ_min(U(W)): what the LMI takes σ_min to be."""
+    eigenvalues: Floats | None = None
+    eigenvalue_ratio: float | None = None
+    mismatch_mva: float | None = None
+    """The largest power mismatch at the recovered voltage."""
+    rounds: int = 0
+    iterations: int = 0
+    """Of the last round."""
+    history: History | None = None
+
+    def summary(self) -> str:
+        required, true = self.sigma_required, self.sigma_min
+        short = required is not None and true is not None and true < required
+        return self._report(
+            ("status", f"{self.status} ({self.solver}, rounds: {self.rounds})"),
+            ("objective", number(self.objective, ".4f", self.cost_unit)),
+            ("lower bound", number(self.lower_bound, ".4f", self.cost_unit)),
+            ("eigenvalue ratio", number(self.eigenvalue_ratio, ".3g")),
+            ("power mismatch", number(self.mismatch_mva, ".3g", "MVA")),
+            ("sigma required", number(required)),
+            ("true sigma_min", number(true) + short * " (below what is required: use solve)"),
+        )
+
+    def __repr__(self) -> str:
+        values = (
+            f"objective {number(self.objective, '.8g')}, true sigma_min {number(self.sigma_min)}"
+        )
+        return f"<Relaxation {self.case_name}: {self.status}, {values} for {number(self.sigma_required)}>"
+
+
+def load_result(source: PathLike | Mapping[str, Any]) -> Result | Relaxation:
+    """Read the JSON of `solve`, `max_sigma` or `relax`, from a file or already parsed."""
+    result: Result | Relaxation = read_document(source, Result, Relaxation)
+    return result

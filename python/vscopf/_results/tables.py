@@ -1,0 +1,108 @@
+"""Tables of equal-length columns, in the case's own row order."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vscopf._arrays import Complexes, Floats, Integers
+from vscopf._case.columns import Branch, Bus, DcLine, Gen
+from vscopf._extras import import_extra
+from vscopf._files import PathLike, write_csv
+from vscopf._network import InjectorKind, Network
+from vscopf._verification import branch_flows
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns are attributes, and also items: `table.vm` is `table["vm"]`."""
+
+    def columns(self) -> dict[str, Any]:
+        named = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: column for name, column in named.items() if column is not None}
+
+    def __getitem__(self, name: str) -> Any:
+        return self.columns()[name]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns().values())))
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        return import_extra("pandas", "pandas").DataFrame(self.columns())
+
+    def to_csv(self, path: PathLike) -> None:
+        write_csv(path, self.columns())
+
+
+@dataclass(frozen=True, eq=False)
+class BusTable(Table):
+    id: Integers
+    vm: Floats
+    va_deg: Floats
+    price_p: Floats | None = None
+    """$/MWh."""
+    price_q: Floats | None = None
+    """$/MVArh."""
+    name: tuple[str, ...] | None = None
+
+    def voltage(self) -> Complexes:
+        return self.vm * np.exp(1j * np.radians(self.va_deg))
+
+
+@dataclass(frozen=True, eq=False)
+class GenTable(Table):
+    bus: Integers
+    pg_mw: Floats
+    qg_mvar: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class BranchTable(Table):
+    """Power into each end of a branch or DC line."""
+
+    from_bus: Integers
+    to_bus: Integers
+    pf_mw: Floats
+    qf_mvar: Floats
+    pt_mw: Floats
+    qt_mvar: Floats
+
+
+def bus_table(network: Network, voltage: Complexes, prices: Complexes | None = None) -> BusTable:
+    """`prices` are active + j reactive, in $/h per unit."""
+    case, voltage = network.case, network.by_bus_row(voltage)
+    per_mwh = None if prices is None else network.by_bus_row(prices) / case.base_mva
+    return BusTable(
+        case.bus[:, Bus.BUS_I].astype(np.int64),
+        np.abs(voltage),
+        np.degrees(np.angle(voltage)),
+        None if per_mwh is None else per_mwh.real,
+        None if per_mwh is None else per_mwh.imag,
+        case.bus_names or None,
+    )
+
+
+def gen_table(network: Network, outputs: Complexes) -> GenTable:
+    power = network.by_injector_row(outputs) * network.case.base_mva
+    return GenTable(network.case.gen[:, Gen.GEN_BUS].astype(np.int64), power.real, power.imag)
+
+
+def branch_table(network: Network, voltage: Complexes) -> BranchTable:
+    flows = map(network.by_branch_row, branch_flows(network, voltage))
+    return _flow_table(network, network.case.branch[:, [Branch.F_BUS, Branch.T_BUS]], flows)
+
+
+def dcline_table(network: Network, outputs: Complexes) -> BranchTable:
+    ends = (InjectorKind.DC_FROM, InjectorKind.DC_TO)
+    flows = (network.by_injector_row(-outputs, end) for end in ends)
+    return _flow_table(network, network.case.dcline[:, [DcLine.F_BUS, DcLine.T_BUS]], flows)
+
+
+def _flow_table(network: Network, buses: Floats, flows: Iterable[Complexes]) -> BranchTable:
+    start, end = (flow * network.case.base_mva for flow in flows)
+    first, second = buses.T.astype(np.int64)
+    return BranchTable(first, second, start.real, start.imag, end.real, end.imag)
