@@ -51,6 +51,39 @@ class Grid:
     def lowest_triplets(self, voltage: Complexes, wanted: int, /) -> Triplets: ...
     def triplets_within(self, voltage: Complexes, span: Floats, /) -> Triplets: ...
 
+class PowerFlowOptions:
+    reactive_limits: bool
+    tolerance: float
+    max_iterations: int
+
+class Flow:
+    converged: bool
+    iterations: int
+    voltage: Complexes
+    outputs: Complexes
+    loss: float
+
+class NoseCurve:
+    end: int
+    loading: list[float]
+    voltage: list[Complexes]
+
+class Outage:
+    cut_off: list[int]
+    flow: Flow
+    sigma_min: float
+
+def solve_flow(grid: Grid, options: PowerFlowOptions, /) -> Flow: ...
+def trace_nose(
+    grid: Grid, options: PowerFlowOptions, interrupted: Callable[[], bool], /
+) -> NoseCurve: ...
+def without_branch(
+    grid: Grid, branch: int, start: Complexes, options: PowerFlowOptions, /
+) -> Outage: ...
+def without_injector(
+    grid: Grid, injector: int, start: Complexes, options: PowerFlowOptions, /
+) -> Outage: ...
+
 class Pattern:
     size: int
     def __init__(self, grid: Grid, squared: bool) -> None: ...

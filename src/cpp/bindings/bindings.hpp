@@ -13,6 +13,7 @@ using WithoutGil = py::call_guard<py::gil_scoped_release>;
 void bind_case(py::module_& module);
 void bind_conic(py::module_& module);
 void bind_network(py::module_& module);
+void bind_power_flow(py::module_& module);
 void bind_refinement(py::module_& module);
 void bind_relaxation(py::module_& module);
 

@@ -31,4 +31,5 @@ PYBIND11_MODULE(_core, module) {
   vscopf::bindings::bind_conic(module);
   vscopf::bindings::bind_relaxation(module);
   vscopf::bindings::bind_refinement(module);
+  vscopf::bindings::bind_power_flow(module);
 }
