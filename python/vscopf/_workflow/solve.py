@@ -1,6 +1,7 @@
 """The main job: the cheapest verified dispatch that holds σ_c, and the most stable one."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -62,17 +63,22 @@ def solve(
     search = new_search(case, pv, fixed_voltages, control, solver, bound, threads, memory_limit_mb)
     warm = None if warm_start is None else start_from(search.network, warm_start)
 
-    def job() -> Result:
-        # σ₁ must not depend on the warm start, so that only refinement starts from it.
-        plain = search.plain_optimum(
-            gap_tolerance, warm if sigma is None and margin is None else None
-        )
-        required = sigma
-        if margin is not None and plain is not None and np.isfinite(plain.sigma_min):
-            required = (1 + margin) * plain.sigma_min
-        return Verdict(search, plain, gap_tolerance).at_threshold(required, warm)
-
+    job = partial(cheapest_dispatch, search, sigma, margin, gap_tolerance, warm)
     return control.run("solve", progress, job)
+
+
+def cheapest_dispatch(
+    search: Search,
+    sigma: float | None,
+    margin: float | None,
+    gap_tolerance: float,
+    warm: Start | None = None,
+) -> Result:
+    # σ₁ must not depend on the warm start, so that only refinement starts from it.
+    plain = search.plain_optimum(gap_tolerance, warm if sigma is None and margin is None else None)
+    if margin is not None and plain is not None and np.isfinite(plain.sigma_min):
+        sigma = (1 + margin) * plain.sigma_min
+    return Verdict(search, plain, gap_tolerance).at_threshold(sigma, warm)
 
 
 def max_sigma(
