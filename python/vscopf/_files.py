@@ -1,5 +1,6 @@
-"""Writing files: whole or not at all, and never over the input unasked."""
+"""Decoding text, and writing files: whole or not at all, and never over the input unasked."""
 
+import codecs
 import contextlib
 import csv
 import io
@@ -14,6 +15,15 @@ import numpy as np
 from vscopf._errors import OutputError
 
 PathLike = str | os.PathLike[str]
+
+
+def decode_text(data: bytes) -> tuple[str, bool]:
+    """The text, and whether it is not Unicode and was taken to be Windows-1252."""
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if wide else "utf-8-sig"), False
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace"), True
 
 
 def write_whole(path: PathLike, data: bytes | str) -> None:

@@ -1,9 +1,9 @@
 """Checks on the text of a PSS/E .raw file, for forms that powerio would misread silently."""
 
-import codecs
 import re
 
 from vscopf._errors import CaseError
+from vscopf._files import decode_text
 
 _REVISIONS = ("32", "33", "34", "35")
 _SECTION_END = re.compile(r"\s*0\s*(/.*)?")
@@ -12,7 +12,7 @@ _HEADER_LINES = 3
 
 
 def checked_raw_text(data: bytes) -> str:
-    lines = re.split(r"\r\n|\r|\n", _decode(data).rstrip("\x1a"))
+    lines = re.split(r"\r\n|\r|\n", decode_text(data)[0].rstrip("\x1a"))
     records = [row for row, line in enumerate(lines) if not line.startswith("@!")]
     _check_header(lines[records[0]] if records else "")
     section: str | None = "BUS"
@@ -38,14 +38,6 @@ def checked_raw_text(data: bytes) -> str:
     if not closed or "TRANSFORMER" not in seen:
         raise CaseError("the file is cut short: it ends without a `Q` record")
     return "\n".join(lines) + "\n"
-
-
-def _decode(data: bytes) -> str:
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
 
 
 def _check_header(line: str) -> None:
