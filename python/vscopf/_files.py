@@ -56,6 +56,13 @@ def _replace(target: Path, payload: bytes) -> None:
             draft.unlink()
 
 
+def make_folder(folder: PathLike) -> None:
+    try:
+        Path(folder).expanduser().mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"cannot create {folder}: {error.strerror}") from error
+
+
 def refuse_input(path: PathLike, source: PathLike | None) -> None:
     """Raise `OutputError` if `path` is the file `source`, under any name or link."""
     try:

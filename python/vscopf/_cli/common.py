@@ -15,6 +15,7 @@ from vscopf._files import refuse_input
 from vscopf._network import PvChoice
 from vscopf._options import non_negative
 from vscopf._results.documents import Document
+from vscopf._workflow.solve import BOUND_CHOICES
 
 Commands = Any  # argparse's type for subparsers is private
 Outcome = tuple[Document, bool]  # what to show, and whether the job succeeded
@@ -62,9 +63,9 @@ def add_threshold(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_solver_options(parser: argparse.ArgumentParser) -> None:
+def add_problem_options(parser: argparse.ArgumentParser, solver: str = "auto") -> None:
     parser.add_argument(
-        "--solver", default="auto", metavar="NAME", help="auto, native, or a cvxpy solver"
+        "--solver", default=solver, metavar="NAME", help="auto, native, or a cvxpy solver"
     )
     parser.add_argument(
         "--fix-voltage",
@@ -74,6 +75,21 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
         metavar="BUS=PU,...",
         help="hold these voltage magnitudes",
     )
+
+
+def add_bound_options(parser: argparse.ArgumentParser, bound: str = "auto") -> None:
+    parser.add_argument("--bound", choices=BOUND_CHOICES, default=bound, help="which relaxation")
+    parser.add_argument(
+        "--gap-tolerance",
+        type=fraction,
+        default=1e-4,
+        metavar="GAP",
+        help="the largest gap called optimal (default: 1e-4)",
+    )
+
+
+def add_solver_options(parser: argparse.ArgumentParser) -> None:
+    add_problem_options(parser)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then return the best")
     parser.add_argument("--memory-limit", type=float, metavar="MB", help="for a conic solve")
     parser.add_argument("--threads", type=int, metavar="N", help="for a conic solve")

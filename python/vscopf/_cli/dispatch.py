@@ -9,7 +9,7 @@ from vscopf._errors import OptionError
 from vscopf._results.result import Result, load_result
 from vscopf._workflow.info import info
 from vscopf._workflow.relax import relax
-from vscopf._workflow.solve import BOUND_CHOICES, max_sigma, solve
+from vscopf._workflow.solve import max_sigma, solve
 
 
 def register(commands: common.Commands) -> None:
@@ -35,14 +35,7 @@ def register(commands: common.Commands) -> None:
 
 def _add_dispatch_options(parser: argparse.ArgumentParser) -> None:
     common.add_solver_options(parser)
-    parser.add_argument("--bound", choices=BOUND_CHOICES, default="auto", help="which relaxation")
-    parser.add_argument(
-        "--gap-tolerance",
-        type=common.fraction,
-        default=1e-4,
-        metavar="GAP",
-        help="the largest gap called optimal (default: 1e-4)",
-    )
+    common.add_bound_options(parser)
     parser.add_argument("--out", metavar="FILE.m", help="write the solved case, as .m or .mat")
     parser.add_argument("--csv", metavar="DIR", help="write the tables as CSV files")
 

@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 from vscopf._arrays import Complexes, Floats
 from vscopf._case.case import Case
-from vscopf._errors import OutputError, ResultError
-from vscopf._files import PathLike, refuse_input
+from vscopf._errors import ResultError
+from vscopf._files import PathLike, make_folder, refuse_input
 from vscopf._results.documents import Document, read_document
 from vscopf._results.solved_case import solved_case
 from vscopf._results.tables import BranchTable, BusTable, GenTable, Table
@@ -55,10 +55,7 @@ class _OperatingPoint(Document):
         tables = {name: t for name, t in vars(self).items() if isinstance(t, Table) and len(t)}
         if not tables:
             raise ResultError("the result has no dispatch, and so no tables")
-        try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise OutputError(f"cannot create {folder}: {error.strerror}") from error
+        make_folder(folder)
         for name, table in tables.items():
             table.to_csv(Path(folder, f"{name}.csv"))
 
