@@ -14,6 +14,12 @@ from vscopf._errors import (
     VscopfError,
 )
 from vscopf._results.result import Relaxation, Result, load_result
+from vscopf._studies.analyze import Analysis, analyze
+from vscopf._studies.contingency import Contingencies, contingency
+from vscopf._studies.paper.reproduction import Reproduction, paper
+from vscopf._studies.power_flow import PowerFlow, power_flow
+from vscopf._studies.scenarios import Scenarios, scenarios
+from vscopf._studies.sweep import Sweep, sweep
 from vscopf._verification import Limit
 from vscopf._workflow.relax import relax
 from vscopf._workflow.solve import max_sigma, solve
@@ -21,21 +27,33 @@ from vscopf._workflow.solve import max_sigma, solve
 __version__ = _core.version
 
 __all__ = [
+    "Analysis",
     "Case",
     "CaseError",
     "CaseWarning",
+    "Contingencies",
     "Limit",
     "MissingExtraError",
     "OptionError",
     "OutputError",
+    "PowerFlow",
     "Relaxation",
+    "Reproduction",
     "Result",
     "ResultError",
+    "Scenarios",
     "SolverError",
+    "Sweep",
     "VscopfError",
+    "analyze",
+    "contingency",
     "load_case",
     "load_result",
     "max_sigma",
+    "paper",
+    "power_flow",
     "relax",
+    "scenarios",
     "solve",
+    "sweep",
 ]

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 
 from vscopf import _core
-from vscopf._cli import dispatch
+from vscopf._cli import dispatch, studies
 from vscopf._cli.common import stdout_to_stderr
 from vscopf._errors import CaseWarning, VscopfError
 from vscopf._progress import logger
@@ -27,6 +27,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"vscopf {_core.version}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     dispatch.register(commands)
+    studies.register(commands)
     return parser
 
 

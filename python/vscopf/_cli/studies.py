@@ -1,0 +1,205 @@
+"""The commands analyze, sweep, contingency, scenarios and paper."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from vscopf._case.case import Case
+from vscopf._cli import common
+from vscopf._errors import OptionError, ResultError
+from vscopf._extras import import_extra
+from vscopf._files import make_folder
+from vscopf._plots.figure import figure_type, picture_format
+from vscopf._results.result import Result
+from vscopf._results.tables import Table
+from vscopf._studies.analyze import Analysis, analyze
+from vscopf._studies.contingency import Contingencies, contingency
+from vscopf._studies.paper.reproduction import paper
+from vscopf._studies.scenarios import Scenarios, scenarios
+from vscopf._studies.sweep import Sweep, sweep
+from vscopf._workflow.solve import solve
+
+_CONNECT_SECONDS = 10
+
+
+def register(commands: common.Commands) -> None:
+    job = "find sigma_min, the weak buses and the loading margin of an operating point"
+    parser = _add_study(commands, "analyze", job, _analyze, "the nose curve")
+    _add_flow_options(parser)
+
+    job = "trace the cost of stability, from the plain OPF to the largest sigma_min"
+    parser = _add_study(commands, "sweep", job, _sweep, "the points")
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--points", type=int, metavar="N", help="evenly spaced (default: 20)")
+    group.add_argument("--sigmas", type=float, nargs="+", metavar="S", help="or these thresholds")
+    _add_solving_options(parser)
+    _add_executor_options(parser)
+
+    job = "take out each branch and generator in turn"
+    parser = _add_study(commands, "contingency", job, _contingency, "the outages")
+    _add_flow_options(parser)
+    _add_executor_options(parser)
+
+    job = "solve each load scenario of a CSV file"
+    parser = _add_study(commands, "scenarios", job, _scenarios, "the scenarios")
+    parser.add_argument("loads", metavar="LOADS.csv", help="scenario,scale or scenario,bus,MW,MVAr")
+    common.add_threshold(parser)
+    _add_solving_options(parser)
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each scenario")
+    _add_executor_options(parser)
+
+    job = "redo the tables and figures of the paper"
+    parser = common.add_command(commands, "paper", job, _paper, takes_case=False)
+    parser.set_defaults(pv=None)
+    parser.add_argument("--out", metavar="DIR", help="write the tables and figures here")
+    parser.add_argument(
+        "--only", nargs="+", metavar="PART", help="of table1-7, fig2-9, heavy and sigma"
+    )
+
+
+def _add_study(
+    commands: common.Commands, name: str, job: str, run: common.Run, table: str
+) -> argparse.ArgumentParser:
+    parser = common.add_command(commands, name, job, run)
+    parser.set_defaults(resume=None)
+    parser.add_argument("--plot", metavar="FILE", help="draw a .png, .svg or .pdf")
+    parser.add_argument("--csv", metavar="FILE", help=f"write {table} as a table")
+    return parser
+
+
+def _add_flow_options(parser: argparse.ArgumentParser) -> None:
+    common.add_threshold(parser)
+    parser.epilog = "With --sigma or --margin, the dispatch of solve stands in for the case's own."
+    parser.add_argument(
+        "--reactive-limits", action="store_true", help="turn PV buses into PQ at their limits"
+    )
+
+
+def _add_solving_options(parser: argparse.ArgumentParser) -> None:
+    common.add_problem_options(parser, solver="native")
+    common.add_bound_options(parser, bound="plain")
+
+
+def _add_executor_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--workers", type=int, metavar="N", help="local (default: as pays off)")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument("--resume", metavar="FILE", help="keep finished items here, and reuse them")
+
+
+def _case(arguments: argparse.Namespace) -> Case:
+    case = common.read_case(arguments, arguments.plot, arguments.csv, arguments.resume)
+    if arguments.plot is not None:
+        picture_format(arguments.plot)
+        figure_type()
+    return case
+
+
+def _operating_point(arguments: argparse.Namespace) -> Case | Result:
+    case = _case(arguments)
+    if arguments.sigma is None and arguments.margin is None:
+        return case
+    target = {"sigma": arguments.sigma, "margin": arguments.margin, "pv": arguments.pv}
+    return solve(case, **target, solver="native", progress=common.progress(arguments))
+
+
+def _solving(arguments: argparse.Namespace) -> dict[str, Any]:
+    shared = {name: getattr(arguments, name) for name in ("pv", "solver", "bound", "gap_tolerance")}
+    return {**shared, "fixed_voltages": dict(arguments.fix_voltage)}
+
+
+@contextmanager
+def _execution(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    options = {"resume": arguments.resume, "progress": common.progress(arguments)}
+    if arguments.scheduler is None:
+        yield {**options, "workers": arguments.workers}
+        return
+    distributed = import_extra("distributed", "dask")
+    try:
+        client = distributed.Client(
+            arguments.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+        )
+    except (OSError, ValueError) as error:
+        raise OptionError(f"--scheduler: cannot reach {arguments.scheduler}: {error}") from None
+    with client:
+        if not client.nthreads():
+            print("vscopf: the cluster has no workers yet; waiting", file=sys.stderr)
+        yield {**options, "executor": client.get_executor(pure=False)}
+
+
+def _write(
+    arguments: argparse.Namespace,
+    study: Analysis | Sweep | Contingencies | Scenarios,
+    table: Table | None,
+) -> None:
+    if arguments.csv is not None and table is not None:
+        table.to_csv(arguments.csv)
+    if arguments.plot is not None:
+        try:
+            study.plot(arguments.plot)
+        except ResultError as error:
+            print(f"warning: {error}", file=sys.stderr)
+
+
+def _analyze(arguments: argparse.Namespace) -> common.Outcome:
+    point = _operating_point(arguments)
+    if isinstance(point, Result) and not point.verified:
+        return point, False
+    study = analyze(
+        point,
+        pv=arguments.pv,
+        reactive_limits=arguments.reactive_limits,
+        progress=common.progress(arguments),
+    )
+    _write(arguments, study, study.curve)
+    return study, study.converged
+
+
+def _contingency(arguments: argparse.Namespace) -> common.Outcome:
+    point = _operating_point(arguments)
+    if isinstance(point, Result) and not point.verified:
+        return point, False
+    with _execution(arguments) as execution:
+        limits = arguments.reactive_limits
+        study = contingency(point, pv=arguments.pv, reactive_limits=limits, **execution)
+    _write(arguments, study, study.outages)
+    return study, study.intact.converged and "failed" not in study.outages.status
+
+
+def _sweep(arguments: argparse.Namespace) -> common.Outcome:
+    case, thresholds = _case(arguments), {"points": arguments.points, "sigmas": arguments.sigmas}
+    with _execution(arguments) as execution:
+        study = sweep(case, **thresholds, **_solving(arguments), **execution)
+    _write(arguments, study, study.points)
+    return study, not np.isnan(study.points.cost).any()
+
+
+def _scenarios(arguments: argparse.Namespace) -> common.Outcome:
+    case = _case(arguments)
+    common.check_outputs(arguments, arguments.loads, arguments.plot, arguments.csv)
+    target = {name: getattr(arguments, name) for name in ("sigma", "margin", "time_limit")}
+    with _execution(arguments) as execution:
+        study = scenarios(case, arguments.loads, **target, **_solving(arguments), **execution)
+    _write(arguments, study, study.scenarios)
+    return study, not np.isnan(study.scenarios.cost).any()
+
+
+def _paper(arguments: argparse.Namespace) -> common.Outcome:
+    for option, given in (
+        ("--load-scale", arguments.load_scale is not None),
+        ("--pv", arguments.pv is not None),
+        ("--ignore-unmodelled", arguments.ignore_unmodelled),
+    ):
+        if given:
+            raise OptionError(f"{option} does not apply to paper, whose systems are fixed")
+    if arguments.out is not None:
+        make_folder(arguments.out)
+    common.check_outputs(arguments, None)
+    study = paper(only=arguments.only, progress=common.progress(arguments))
+    if arguments.out is not None:
+        study.save(arguments.out)
+    return study, True

@@ -1,0 +1,125 @@
+"""The pictures of analyze, sweep, contingency and scenarios."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vscopf._errors import ResultError
+from vscopf._files import PathLike
+from vscopf._plots.figure import SIGMA_C, SIGMA_MIN, literal, panels
+
+if TYPE_CHECKING:
+    from vscopf._studies.analyze import Analysis
+    from vscopf._studies.contingency import Contingencies
+    from vscopf._studies.scenarios import Scenarios
+    from vscopf._studies.sweep import Sweep
+
+_MOST_BARS = 15
+_MOST_NAMES = 24
+
+
+def plot_analysis(analysis: Analysis, path: PathLike) -> None:
+    if analysis.curve is None:
+        raise ResultError("the power flow did not converge, so there is nothing to draw")
+    dispatches = {"": analysis}
+    if analysis.plain is not None:
+        dispatches = {"stabilised, ": analysis, "plain OPF, ": analysis.plain}
+    title = f"{analysis.case_name}: distance to voltage collapse"
+    with panels(path, title, 3, size=(4.4, 3.8)) as (nose, sigma, weak):
+        for (name, shown), style in zip(dispatches.items(), ("C0-", "C1--"), strict=False):
+            if (curve := shown.curve) is None:
+                continue
+            margin = shown.loading_margin_mw
+            end = "no nose found" if margin is None else f"margin {margin:,.1f} MW"
+            label = f"{name}bus {shown.critical_bus}: {end}"
+            last = {"marker": "o", "markevery": [-1]}
+            nose.plot(curve.load_mw, curve.vm, style, label=label, **last)
+            sigma.plot(curve.load_mw, curve.sigma_min, style, **last)
+        nose.set(xlabel="total load (MW)", ylabel="voltage at the critical bus (pu)")
+        nose.legend(fontsize="small", loc="lower left")
+        sigma.set(xlabel="total load (MW)", ylabel=f"{SIGMA_MIN} (pu)", ylim=(0, None))
+        for panel in (nose, sigma):
+            panel.locator_params(axis="x", nbins=5)
+        buses = [str(bus) for bus in analysis.weak_buses[:_MOST_BARS]]
+        weak.barh(buses, 100 * np.array(analysis.participation[:_MOST_BARS]))
+        weak.invert_yaxis()
+        weak.set(xlabel=f"share in the mode of {SIGMA_MIN} (%)", ylabel="weakest buses")
+
+
+def plot_sweep(sweep: Sweep, path: PathLike) -> None:
+    points = sweep.points
+    if np.isnan(points.cost).all():
+        raise ResultError("the sweep found no dispatch, so there is nothing to draw")
+    with panels(path, f"{sweep.case_name}: the cost of stability", 1, size=(7, 4.4)) as (panel,):
+        sigma = points.sigma_required
+        panel.plot(sigma, points.cost, "o-", markersize=4, label="verified dispatch")
+        if not np.isnan(points.lower_bound).all():
+            panel.plot(sigma, points.lower_bound, "--", label="lower bound")
+            panel.fill_between(sigma, points.lower_bound, points.cost, alpha=0.1)
+        for k, unmet in enumerate(sigma[np.isnan(points.cost)]):
+            panel.axvline(unmet, color="C3", linestyle=":", label=None if k else "no dispatch")
+        panel.set(xlabel=f"required {SIGMA_C} (pu)", ylabel=literal(f"cost ({sweep.cost_unit})"))
+        if first := sweep.opf_sigma:
+            to_margin = (lambda s: 100 * (s / first - 1), lambda m: first * (1 + m / 100))
+            panel.secondary_xaxis("top", to_margin).set_xlabel("margin over the plain OPF (%)")
+        panel.legend()
+
+
+def plot_contingencies(study: Contingencies, path: PathLike) -> None:
+    if not study.intact.converged:
+        raise ResultError("the power flow did not converge, so there is nothing to draw")
+    table = study.outages
+    solved = np.array(table.status) == "solved"
+    sigma, breaks = table.sigma_min[solved], table.new_violations[solved] > 0
+    counts = ", ".join(f"{n} {status}" for status, n in Counter(table.status).items())
+    with panels(path, f"{study.case_name}: single outages ({counts})", 2, size=(5.4, 4.2)) as axes:
+        ranked, worst = axes
+        rank = np.arange(1, len(sigma) + 1)
+        for chosen, style, label in (
+            (breaks, "C3x", "with new violations"),
+            (~breaks, "C0.", "without"),
+        ):
+            ranked.plot(rank[chosen], sigma[chosen], style, markersize=5, label=label)
+        labels = np.array(study._labels())[solved][:_MOST_BARS]
+        worst.barh(labels, sigma[:_MOST_BARS], color=np.where(breaks[:_MOST_BARS], "C3", "C0"))
+        worst.invert_yaxis()
+        for level, style, label in (
+            (study.intact.sigma_min, "-", "intact grid"),
+            (study.sigma_required, ":", "required"),
+        ):
+            if level is not None:
+                ranked.axhline(level, color="k", linestyle=style, linewidth=1, label=label)
+                worst.axvline(level, color="k", linestyle=style, linewidth=1)
+        quantity = f"{SIGMA_MIN} after the outage (pu)"
+        ranked.set(xlabel="solved outages, worst first", ylabel=quantity)
+        ranked.legend(loc="lower right")
+        worst.set(xlabel=quantity)
+
+
+def plot_scenarios(study: Scenarios, path: PathLike) -> None:
+    table = study.scenarios
+    place, unmet = np.arange(len(table)), np.isnan(table.cost)
+    size = 5 if len(table) <= 100 else 1.5
+    with panels(path, f"{study.case_name}: load scenarios", 1, 2, (8, 2.9)) as (cost, sigma):
+        cost.plot(place, table.cost, "o", markersize=size, label="verified dispatch")
+        cost.set(ylabel=literal(f"cost ({study.cost_unit})"))
+        if unmet.any():
+            floor = {"transform": cost.get_xaxis_transform(), "label": "no dispatch"}
+            cost.plot(place[unmet], np.full(unmet.sum(), 0.04), "C3x", **floor)
+        held = np.where(unmet, np.nan, table.sigma_min)
+        sigma.plot(place, held, "o", markersize=size, label="verified dispatch")
+        if not np.isnan(table.sigma_required).all():
+            sigma.plot(place, table.opf_sigma, "C1+", markersize=1.5 * size, label="plain OPF")
+            sigma.plot(place, table.sigma_required, "k_", markersize=3 * size, label="required")
+        sigma.set(xlabel="scenario", ylabel=f"{SIGMA_MIN} (pu)")
+        named = place[:: -(-len(place) // _MOST_NAMES)]
+        for panel in (cost, sigma):
+            panel.set(xlim=(-0.5, len(table) - 0.5))
+            panel.legend(fontsize="small")
+        cost.set_xticks(named, [])
+        sigma.set_xticks(
+            named, [literal(table.name[k][:20]) for k in named], rotation=45, ha="right"
+        )

@@ -1,0 +1,171 @@
+"""How far an operating point is from voltage collapse, and where it is weak."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from vscopf import _core
+from vscopf._arrays import Complexes, Floats
+from vscopf._case.load import CaseSource
+from vscopf._control import Control
+from vscopf._files import PathLike
+from vscopf._network import Network, PvChoice
+from vscopf._plots.studies import plot_analysis
+from vscopf._results.result import Result
+from vscopf._results.tables import Table
+from vscopf._results.text import facts, grid, number, paragraphs
+from vscopf._studies.power_flow import PowerFlow, described_flow, dispatched_network, flow_options
+from vscopf._workflow.solve import solve
+
+_ENDS: tuple[Literal["nose", "reactive_limit"] | None, ...] = ("nose", "reactive_limit", None)
+_SHOWN_BUSES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class NoseCurve(Table):
+    loading: Floats
+    """λ: Pd, Qd and Pg are (1 + λ) times the base case's."""
+    load_mw: Floats
+    vm: Floats
+    """At the critical bus."""
+    sigma_min: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Analysis(PowerFlow):
+    """A power flow with its weak buses and its distance to collapse."""
+
+    _kind = "analyze"
+
+    weak_buses: tuple[int, ...] = ()
+    """All but the slack, weakest first."""
+    participation: tuple[float, ...] = ()
+    """Each weak bus's share in the singular vectors of σ_min. They add up to 1."""
+    loading_margin: float | None = None
+    """λ at the nose, or None if none was found."""
+    loading_margin_mw: float | None = None
+    limited_by: Literal["nose", "reactive_limit"] | None = None
+    critical_bus: int | None = None
+    """Its voltage changes most on the way to the nose."""
+    curve: NoseCurve | None = None
+    cost: float | None = None
+    """Of the dispatch, if a result was analysed."""
+    cost_unit: str | None = None
+    plain: "Analysis | None" = None
+    """The same for the plain OPF, if the result holds a stability constraint."""
+    margin_gain_mw: float | None = None
+    """`loading_margin_mw` less that of `plain`. It can be negative."""
+
+    def plot(self, path: PathLike) -> None:
+        """Draw the nose curve and the weakest buses to a .png, .svg or .pdf file."""
+        plot_analysis(self, path)
+
+    def summary(self) -> str:
+        if not self.converged:
+            return super().summary()
+        margin = number(self.loading_margin, ".6f")
+        if self.limited_by is not None:
+            end = self.limited_by.replace("_", " ")
+            margin += f" ({self.loading_margin_mw:.2f} MW more load, at the {end})"
+        rows = [*self._facts(), ("loading margin", margin)]
+        rows.append(("critical bus", None if self.critical_bus is None else str(self.critical_bus)))
+        weak = {
+            "weakest buses": self.weak_buses[:_SHOWN_BUSES],
+            "share (%)": [100 * share for share in self.participation[:_SHOWN_BUSES]],
+        }
+        return paragraphs(facts(rows), self._comparison(), grid(weak), notes=self.notes)
+
+    def _comparison(self) -> str | None:
+        if self.plain is None:
+            return None
+        rows = {
+            f"cost ({self.cost_unit})": ("cost", ".4f"),
+            "sigma_min": ("sigma_min", ".6f"),
+            "loading margin": ("loading_margin", ".6f"),
+            "loading margin (MW)": ("loading_margin_mw", ".2f"),
+            "losses (MW)": ("loss_mw", ".2f"),
+        }
+        lines = []
+        for label, (name, layout) in rows.items():
+            before, after = getattr(self.plain, name), getattr(self, name)
+            change = None if before is None or after is None else after - before
+            cells = number(before, layout), number(after, layout), number(change, "+z" + layout)
+            lines.append((label, *cells))
+        headings = ("", "plain OPF", "stabilised", "change")
+        return grid(dict(zip(headings, zip(*lines, strict=True), strict=True)))
+
+
+def analyze(
+    case: CaseSource | Result,
+    *,
+    pv: PvChoice | None = None,
+    reactive_limits: bool = False,
+    progress: bool | None = None,
+) -> Analysis:
+    """Find σ_min, the weak buses and the loading margin of a case's power flow or of a result.
+
+    A result that holds a stability constraint is compared with the plain OPF, which is solved
+    for that. The arguments are those of `power_flow`.
+    """
+    network, options = dispatched_network(case, pv), flow_options(reactive_limits)
+    control = Control()
+    analysis = control.run("analyze", progress, lambda: _analysis(network, options, control))
+    if not isinstance(case, Result):
+        return analysis
+    analysis = replace(analysis, cost=case.cost, cost_unit=case.cost_unit)
+    if case.sigma_required is None:
+        return analysis
+    optimum = solve(
+        case._case,
+        pv=network.pv_buses,
+        fixed_voltages=case.fixed_voltages,
+        solver="native",
+        progress=progress,
+    )
+    if not optimum.verified:
+        return replace(analysis, notes=(*analysis.notes, f"the plain OPF is {optimum.status}"))
+    plain = analyze(optimum, reactive_limits=reactive_limits, progress=progress)
+    before, after = plain.loading_margin_mw, analysis.loading_margin_mw
+    gain = None if before is None or after is None else after - before
+    return replace(analysis, plain=plain, margin_gain_mw=gain)
+
+
+def _analysis(network: Network, options: _core.PowerFlowOptions, control: Control) -> Analysis:
+    control.report("power flow")
+    flow = _core.solve_flow(network.grid, options)
+    analysis = Analysis(**vars(described_flow(network, flow, options)))
+    if not flow.converged:
+        return analysis
+    if analysis.sigma_min:
+        shares = _participation(network, flow.voltage)
+        order = np.argsort(-shares, kind="stable")
+        analysis = replace(
+            analysis,
+            weak_buses=tuple(network.buses.id[~network.buses.slack][order].tolist()),
+            participation=tuple(shares[order].tolist()),
+        )
+
+    control.report("continuation")
+    traced = _core.trace_nose(network.grid, options, control.stopped)
+    loading, voltages = np.array(traced.loading), np.array(traced.voltage)
+    magnitudes, load_mw = np.abs(voltages), network.buses.load.real.sum() * network.case.base_mva
+    critical = np.abs(magnitudes[-1] - magnitudes[0]).argmax()
+    sigmas = [np.nan if control.stopped() else network.grid.sigma_min(v) for v in voltages]
+    curve = NoseCurve(loading, (1 + loading) * load_mw, magnitudes[:, critical], np.array(sigmas))
+    analysis = replace(analysis, critical_bus=int(network.buses.id[critical]), curve=curve)
+    if (end := _ENDS[traced.end]) is None:
+        note = f"the continuation found no nose; it ended at a loading of {loading[-1]:.6g}"
+        return replace(analysis, notes=(*analysis.notes, note))
+    margin = float(loading[-1])
+    return replace(
+        analysis, loading_margin=margin, loading_margin_mw=float(margin * load_mw), limited_by=end
+    )
+
+
+def _participation(network: Network, voltage: Complexes) -> Floats:
+    """The left vector says where a change of power acts most, the right where voltage gives."""
+    triplet = network.grid.lowest_triplets(voltage, 1)
+    left, right = (np.hypot(*vector.reshape(2, -1)) for vector in (triplet.left, triplet.right))
+    shares: Floats = left * right / (left @ right)
+    return shares

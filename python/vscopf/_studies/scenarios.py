@@ -1,0 +1,152 @@
+"""One solve for each load scenario of a table."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+from vscopf._arrays import Floats
+from vscopf._case.case import Case
+from vscopf._case.load import CaseSource
+from vscopf._errors import OptionError
+from vscopf._files import PathLike
+from vscopf._network import PvChoice
+from vscopf._options import non_negative, threshold
+from vscopf._plots.studies import plot_scenarios
+from vscopf._results.tables import Table
+from vscopf._results.text import facts, grid, paragraphs
+from vscopf._studies.journal import Record, fingerprint
+from vscopf._studies.loads import Loads, LoadTable, loads_from_mapping, read_loads
+from vscopf._studies.records import (
+    Dispatches,
+    dispatch_fields,
+    dispatch_record,
+    formatted,
+    table_of,
+)
+from vscopf._studies.runner import Runner, Study
+from vscopf._studies.solving import Solving, checked_problem
+from vscopf._studies.workers import Host, Work
+from vscopf._workflow.solve import BoundChoice, cheapest_dispatch
+from vscopf._workflow.verdict import description
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioTable(Table):
+    name: tuple[str, ...]
+    load_mw: Floats
+    load_mvar: Floats
+    status: tuple[str, ...]
+    """As in `solve`, or "failed" if the computation itself broke."""
+    cost: Floats
+    stability_cost: Floats
+    lower_bound: Floats
+    gap: Floats
+    opf_sigma: Floats
+    sigma_required: Floats
+    sigma_min: Floats
+    message: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Scenarios(Dispatches):
+    """A dispatch for each load scenario, in the table's order."""
+
+    _kind = "scenarios"
+
+    scenarios: ScenarioTable
+
+    def plot(self, path: PathLike) -> None:
+        """Draw each scenario's cost and σ_min to a .png, .svg or .pdf file."""
+        plot_scenarios(self, path)
+
+    def summary(self) -> str:
+        table = self.scenarios
+        counts = ", ".join(f"{n} {status}" for status, n in Counter(table.status).items())
+        columns = {
+            "scenario": table.name,
+            "load (MW)": table.load_mw,
+            "load (MVAr)": table.load_mvar,
+            "status": table.status,
+            f"cost ({self.cost_unit})": formatted(table.cost, ".4f"),
+            "of stability": formatted(table.stability_cost, ".4f"),
+            "gap (%)": formatted(100 * table.gap, ".4f"),
+            "sigma_min": formatted(table.sigma_min, ".6f"),
+        }
+        rows = zip(table.name, table.status, table.message, strict=True)
+        failures = [f"{name}: {message}" for name, status, message in rows if status == "failed"]
+        heading = facts([("case", self.case_name), ("scenarios", f"{len(table)}: {counts}")])
+        return paragraphs(heading, grid(columns), notes=[*self.notes, *failures])
+
+    def __repr__(self) -> str:
+        return f"<Scenarios {self.case_name}: {len(self.scenarios)} scenarios>"
+
+
+def scenarios(
+    case: CaseSource,
+    loads: PathLike | LoadTable,
+    *,
+    sigma: float | None = None,
+    margin: float | None = None,
+    pv: PvChoice = "case",
+    fixed_voltages: Mapping[int, float] | None = None,
+    solver: str = "native",
+    bound: BoundChoice = "plain",
+    gap_tolerance: float = 1e-4,
+    time_limit: float | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    resume: PathLike | None = None,
+    progress: bool | None = None,
+) -> Scenarios:
+    """Solve the case under each of many loads.
+
+    `loads` is a CSV file, or maps each scenario's name to a scale or to {bus: (MW, MVAr)}.
+    `margin` and `time_limit` apply to each scenario by itself. The other arguments are those of
+    `solve` and `sweep`.
+    """
+    sigma, margin = threshold(sigma, margin)
+    time_limit = None if time_limit is None else non_negative("time_limit", time_limit)
+    network, solving = checked_problem(case, pv, fixed_voltages, solver, bound, gap_tolerance)
+    notes: list[str] = []
+    if isinstance(loads, str | os.PathLike):
+        table, notes = read_loads(loads, network)
+    elif isinstance(loads, Mapping) and loads:
+        table = loads_from_mapping(loads, network)
+    else:
+        raise OptionError("loads must be the path of a CSV file, or a mapping that is not empty")
+
+    target = {"sigma": sigma, "margin": margin, "time_limit": time_limit}
+    start = partial(_scenario_work, network.case, solving, sigma, margin, time_limit)
+    study = Study("scenarios", network.case, {**vars(solving), **target}, start)
+    # By content, so that an edited scenario is solved again and a repeated one only once.
+    keys = [fingerprint(scenario) for scenario in table.values()]
+    items = dict(zip(keys, table.values(), strict=True))
+    runner = Runner(study, executor, workers, resume, progress)
+    found = dict(zip(items, runner.run(items), strict=True))
+    records = []
+    for (name, scenario), key in zip(table.items(), keys, strict=True):
+        mw, mvar = scenario.columns_of(network.case)[network.buses.row].sum(axis=0)
+        records.append({**found[key], "name": name, "load_mw": mw, "load_mvar": mvar})
+    return Scenarios(
+        **description(network),
+        **dispatch_fields(network.case, records, *notes),
+        scenarios=table_of(ScenarioTable, records),
+    )
+
+
+def _scenario_work(
+    case: Case,
+    solving: Solving,
+    sigma: float | None,
+    margin: float | None,
+    time_limit: float | None,
+    host: Host,
+) -> Work:
+    def work(loads: Loads) -> Record:
+        search = solving.search(loads.applied_to(case), host, time_limit)
+        return dispatch_record(cheapest_dispatch(search, sigma, margin, solving.gap_tolerance))
+
+    return work

@@ -1,0 +1,202 @@
+"""The cost of stability, from the plain OPF's σ_min to the largest that can be held."""
+
+import math
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from vscopf._arrays import Floats
+from vscopf._case.case import Case
+from vscopf._case.load import CaseSource
+from vscopf._errors import OptionError
+from vscopf._files import PathLike
+from vscopf._network import PvChoice
+from vscopf._options import non_negative, positive_integer
+from vscopf._plots.studies import plot_sweep
+from vscopf._results.tables import Table
+from vscopf._results.text import facts, grid, paragraphs
+from vscopf._studies.journal import Record
+from vscopf._studies.records import (
+    Dispatches,
+    dispatch_fields,
+    dispatch_record,
+    formatted,
+    table_of,
+)
+from vscopf._studies.runner import Runner, Study
+from vscopf._studies.solving import Solving, checked_problem
+from vscopf._studies.workers import Host, Work
+from vscopf._verification import holds_margin
+from vscopf._workflow.solve import BoundChoice
+from vscopf._workflow.verdict import Verdict, description
+
+_DISPATCH = ("cost", "stability_cost", "sigma_min", "pg_mw", "qg_mvar", "vg")
+
+
+@dataclass(frozen=True, eq=False)
+class SweepTable(Table):
+    sigma_required: Floats
+    margin: Floats
+    """sigma_required / σ₁ − 1."""
+    status: tuple[str, ...]
+    """As in `solve`, or "failed" if the computation itself broke."""
+    cost: Floats
+    stability_cost: Floats
+    lower_bound: Floats
+    gap: Floats
+    sigma_min: Floats
+    message: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Sweep(Dispatches):
+    """Verified dispatches at rising σ_c, with their bounds."""
+
+    _kind = "sweep"
+
+    opf_cost: float | None
+    opf_sigma: float | None
+    points: SweepTable
+
+    def plot(self, path: PathLike) -> None:
+        """Draw the cost and its lower bound against σ_c to a .png, .svg or .pdf file."""
+        plot_sweep(self, path)
+
+    def summary(self) -> str:
+        points = self.points
+        columns = {
+            "sigma required": formatted(points.sigma_required, ".6f"),
+            "margin (%)": formatted(100 * points.margin, ".2f"),
+            "status": points.status,
+            f"cost ({self.cost_unit})": formatted(points.cost, ".4f"),
+            "of stability": formatted(points.stability_cost, ".4f"),
+            "lower bound": formatted(points.lower_bound, ".4f"),
+            "gap (%)": formatted(100 * points.gap, ".4f"),
+        }
+        notes = dict.fromkeys([*self.notes, *filter(None, points.message)])
+        return paragraphs(facts([("case", self.case_name)]), grid(columns), notes=notes)
+
+    def __repr__(self) -> str:
+        return f"<Sweep {self.case_name}: {len(self.points)} points>"
+
+
+def sweep(
+    case: CaseSource,
+    *,
+    points: int | None = None,
+    sigmas: Iterable[float] | None = None,
+    pv: PvChoice = "case",
+    fixed_voltages: Mapping[int, float] | None = None,
+    solver: str = "native",
+    bound: BoundChoice = "plain",
+    gap_tolerance: float = 1e-4,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    resume: PathLike | None = None,
+    progress: bool | None = None,
+) -> Sweep:
+    """Solve at many σ_c, each from the dispatch before it. Other arguments are those of `solve`.
+
+    Args:
+        points: How many σ_c, evenly spaced from σ₁ to the largest σ_min found. By default, 20.
+        sigmas: The σ_c themselves, in place of `points`.
+        executor: Runs the work. By default local workers do, if there is enough of it.
+        workers: How many local workers to use; 1 keeps the work in this process.
+        resume: A file that finished items are added to, and that a rerun takes them from.
+    """
+    if points is not None and sigmas is not None:
+        raise OptionError("give points or sigmas, not both")
+    count = 20 if points is None else positive_integer("points", points)
+    if count < 2:
+        raise OptionError("points must be at least 2, for the two ends")
+    required = None if sigmas is None else _thresholds(sigmas)
+    network, solving = checked_problem(case, pv, fixed_voltages, solver, bound, gap_tolerance)
+    start = partial(_sweep_work, network.case, solving)
+    study = Study("sweep", network.case, vars(solving), start, batch_size=5)
+    runner = Runner(study, executor, workers, resume, progress)
+
+    def at(thresholds: list[float]) -> list[Record]:
+        found = runner.run({repr(sigma): sigma for sigma in thresholds})
+        return [{**r, "sigma_required": s} for r, s in zip(found, thresholds, strict=True)]
+
+    (plain,) = runner.run({"plain": None})
+    lowest = plain.get("opf_sigma")
+    if required is not None:
+        records = at(required)
+    else:
+        records = [{**plain, "sigma_required": lowest}]
+        peak = runner.run({"peak": math.inf})[0] if lowest else None
+        if peak is not None and peak.get("cost") is None:
+            records.append(dict(peak))
+        elif peak is not None and not holds_margin(records[0]["sigma_min"], peak["sigma_min"]):
+            between = np.linspace(records[0]["sigma_min"], peak["sigma_min"], count)[1:-1]
+            records += [*at(between.tolist()), dict(peak)]
+        elif peak is not None:
+            records[0]["message"] = "no dispatch more stable than the plain OPF's was found"
+    _share_findings(records, solving.gap_tolerance)
+    for record in records:
+        if lowest and record.get("sigma_required") is not None:
+            record["margin"] = record["sigma_required"] / lowest - 1
+    return Sweep(
+        **description(network),
+        **dispatch_fields(network.case, records),
+        opf_cost=plain.get("cost"),
+        opf_sigma=lowest,
+        points=table_of(SweepTable, records),
+    )
+
+
+def _thresholds(sigmas: Any) -> list[float]:
+    listed = list(sigmas) if isinstance(sigmas, Iterable) else []
+    if not listed:
+        raise OptionError(f"sigmas must be a list of one number or more, not {sigmas!r}")
+    return sorted({non_negative("sigmas", sigma) for sigma in listed})
+
+
+def _sweep_work(case: Case, solving: Solving, host: Host) -> Work:
+    verdict: Verdict | None = None
+    warm = None
+
+    def work(sigma: float | None) -> Record:
+        nonlocal verdict, warm
+        if verdict is None:
+            search, tolerance = solving.search(case, host), solving.gap_tolerance
+            verdict = Verdict(search, search.plain_optimum(tolerance), tolerance)
+        if sigma == math.inf:
+            return dispatch_record(verdict.at_peak())
+        result = verdict.at_threshold(sigma, warm=warm)
+        if sigma is not None and result.verified:
+            warm = verdict.latest
+        return dispatch_record(result)
+
+    return work
+
+
+def _share_findings(records: list[Record], gap_tolerance: float) -> None:
+    """A dispatch also holds every lower σ_c, and a bound or a proof every higher one."""
+    done = [record for record in records if record["status"] != "failed"]
+    for higher, lower in zip(done[:0:-1], done[-2::-1], strict=True):
+        if higher["cost"] is not None and (lower["cost"] is None or higher["cost"] < lower["cost"]):
+            lower.update({name: higher[name] for name in _DISPATCH}, message="")
+    bound, proof = -math.inf, None
+    for record in done:
+        if record["lower_bound"] is not None:
+            bound = max(bound, record["lower_bound"])
+        if (cost := record["cost"]) is not None:
+            record["status"] = "feasible"
+            if bound > -math.inf:
+                record["lower_bound"] = min(bound, cost)
+                if cost:
+                    record["gap"] = (cost - record["lower_bound"]) / abs(cost)
+            if record["gap"] is not None and record["gap"] <= gap_tolerance:
+                record["status"] = "optimal"
+        elif record["status"] == "infeasible":
+            proof = record["message"]
+        elif proof is not None:
+            record.update(status="infeasible", message=proof, lower_bound=None)
+        elif bound > -math.inf:
+            record["lower_bound"] = bound

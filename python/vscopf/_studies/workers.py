@@ -1,0 +1,93 @@
+"""What runs on a worker, and the pools that are used when the user brings no executor."""
+
+import signal
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from vscopf._control import Control
+from vscopf._errors import VscopfError
+from vscopf._results.documents import plain
+from vscopf._studies.journal import Record
+
+# For libraries that a worker loads after it has started, such as Ipopt's BLAS.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Host:
+    """Where items run. A worker in another process cannot see the study's `Control`."""
+
+    study: Control | None = None
+    threads: int | None = 1
+
+    def stopped(self) -> bool:
+        return self.study is not None and self.study.stopped()
+
+
+class ItemControl(Control):
+    """An item's own clock, which also stops when the study does."""
+
+    def __init__(self, host: Host, time_limit: float | None = None) -> None:
+        super().__init__(time_limit)
+        self._host = host
+
+    def remaining(self) -> float:
+        return 0.0 if self._host.stopped() else super().remaining()
+
+
+Work = Callable[[Any], Record]
+Start = Callable[[Host], Work]  # picklable; what it builds serves a run of items on one thread
+
+
+def failure(error: BaseException) -> Record:
+    known = isinstance(error, VscopfError)
+    return {"status": "failed", "message": str(error) if known else repr(error)}
+
+
+def attempt(work: Work, item: Any) -> Record:
+    try:
+        record: Record = plain(work(item))
+    except Exception as error:
+        return failure(error)
+    return record
+
+
+def run_batch(start: Start, host: Host, items: list[Any]) -> list[Record]:
+    work = start(host)
+    return [attempt(work, item) for item in items if not host.stopped()]
+
+
+def usable_cores() -> int:
+    from loky import cpu_count  # It knows of affinity masks and container quotas.
+
+    return int(cpu_count(only_physical_cores=True))
+
+
+@contextmanager
+def local_pool(workers: int, threads_suffice: bool) -> Iterator[Executor]:
+    if threads_suffice:
+        threads = ThreadPoolExecutor(workers, thread_name_prefix="vscopf")
+        try:
+            yield threads
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+        return
+
+    # Unlike multiprocessing, loky neither forks the solvers' threads nor runs `__main__` again.
+    from loky import ProcessPoolExecutor
+
+    processes = ProcessPoolExecutor(workers, initializer=_prepare_process, env=_ONE_THREAD)
+    try:
+        yield processes
+    finally:
+        processes.shutdown(kill_workers=True)
+
+
+def _prepare_process() -> None:
+    from threadpoolctl import threadpool_limits
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C, and ends this.
+    threadpool_limits(1)
