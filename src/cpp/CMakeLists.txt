@@ -25,6 +25,8 @@ vscopf_strict(vscopf_core)
 file(GLOB solver_sources conic/native/*.cpp)
 if(NOT MSVC)
   set_source_files_properties(${solver_sources} PROPERTIES COMPILE_OPTIONS "-fno-math-errno;-Wno-psabi")
+  # GCC would otherwise turn the tile's broadcasts into slower shuffles.
+  set_property(SOURCE conic/native/dense_front.cpp APPEND PROPERTY COMPILE_OPTIONS -fno-tree-slp-vectorize)
 endif()
 
 if(VSCOPF_PYTHON)

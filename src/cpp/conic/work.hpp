@@ -4,10 +4,11 @@
 
 namespace vscopf::detail {
 
-// Seconds that one block costs the native solver in one iteration.
+// Seconds that one block costs the native solver in one iteration, fitted to timings: its cone
+// operations, its element of the KKT matrix, and its share of the factorisation.
 constexpr double block_work(double order) {
   const double square = order * order;
-  return 1e-9 * (100 * square + 100 * square * order + 6 * square * square);
+  return 1e-9 * square * (100 + 100 * order + 6 * square + 0.1 * square * square);
 }
 
 struct Prediction {

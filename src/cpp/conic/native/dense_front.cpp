@@ -53,33 +53,52 @@ VSCOPF_INLINE void pack(const Front& front, int first, int end, int from, int to
   }
 }
 
+// One column of a tile. Named members, unlike an array, stay in registers.
+struct TileColumn {
+  VSCOPF_INLINE void add(const TileColumn& left, double right) {
+    const Lanes weight = all(right);
+    top += weight * left.top;
+    middle += weight * left.middle;
+    bottom += weight * left.bottom;
+  }
+
+  VSCOPF_INLINE void subtract_from(double* out, int rows) const {
+    if (rows >= kTileRows) {
+      store(out, load(out) - top);
+      store(out + kLanes, load(out + kLanes) - middle);
+      store(out + 2 * kLanes, load(out + 2 * kLanes) - bottom);
+      return;
+    }
+    double values[kTileRows];
+    store(values, top);
+    store(values + kLanes, middle);
+    store(values + 2 * kLanes, bottom);
+    for (int i = 0; i < rows; ++i) out[i] -= values[i];
+  }
+
+  Lanes top, middle, bottom;
+};
+
 VSCOPF_INLINE void subtract_tile(const Front& front, int row, int column, int columns, int depth,
                                  const double* left, const double* right) {
-  Lanes sums[kTileColumns][3] = {};
-  for (int p = 0; p < depth; ++p, left += kTileRows, right += kTileColumns) {
-    const Lanes a = load(left), b = load(left + kLanes), c = load(left + 2 * kLanes);
-    for (int j = 0; j < kTileColumns; ++j) {
-      sums[j][0] += right[j] * a;
-      sums[j][1] += right[j] * b;
-      sums[j][2] += right[j] * c;
-    }
-  }
-  const int rows = front.order - row;
-  if (rows >= kTileRows && columns >= kTileColumns) {
-    for (int j = 0; j < kTileColumns; ++j) {
-      double* out = front.column(column + j) + row;
-      for (int i = 0; i < 3; ++i) store(out + kLanes * i, load(out + kLanes * i) - sums[j][i]);
-    }
-    return;
-  }
-  double edge[kTileColumns][kTileRows];
-  for (int j = 0; j < kTileColumns; ++j) {
-    for (int i = 0; i < 3; ++i) store(edge[j] + kLanes * i, sums[j][i]);
-  }
+  double* out = front.column(column) + row;
+  const int n = front.order, rows = n - row;
   for (int j = 0; j < std::min(columns, kTileColumns); ++j) {
-    for (int i = 0; i < std::min(rows, kTileRows); ++i)
-      front.column(column + j)[row + i] -= edge[j][i];
+    prefetch(out + j * n);
+    prefetch(out + j * n + std::min(rows, kTileRows) - 1);
   }
+  TileColumn first{}, second{}, third{}, fourth{};
+  for (int p = 0; p < depth; ++p, left += kTileRows, right += kTileColumns) {
+    const TileColumn sliver{load(left), load(left + kLanes), load(left + 2 * kLanes)};
+    first.add(sliver, right[0]);
+    second.add(sliver, right[1]);
+    third.add(sliver, right[2]);
+    fourth.add(sliver, right[3]);
+  }
+  first.subtract_from(out, rows);
+  if (columns > 1) second.subtract_from(out + n, rows);
+  if (columns > 2) third.subtract_from(out + 2 * n, rows);
+  if (columns > 3) fourth.subtract_from(out + 3 * n, rows);
 }
 
 // Subtracts L D Lᵀ of the pivots [first, end) from the columns [end, reach). Tiles on the diagonal

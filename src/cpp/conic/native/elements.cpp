@@ -48,14 +48,14 @@ void Elements::arrange(const Symbolic& symbolic) {
   const ConicProgram& program = form_.program;
   const int block_count = kLanes * count(form_.batches);
   for (int front = 0; front < symbolic.fronts(); ++front) {
-    for (const int* e = symbolic.elements.begin(front); e != symbolic.elements.end(front); ++e) {
-      const int* unknown = unknowns_.begin(*e);
+    for (const int e : symbolic.elements[front]) {
+      const int* unknown = unknowns_[e].begin();
       const int place = symbolic.place(front, *unknown);
-      if (*e < block_count) {
-        add_block(*e, front, symbolic);
-      } else if (unknowns_.length(*e) == 2) {
+      if (e < block_count) {
+        add_block(e, front, symbolic);
+      } else if (unknowns_.length(e) == 2) {
         fixed_.push_back(
-            {symbolic.place(front, unknown[1]), place, program.A.valuePtr()[*e - block_count]});
+            {symbolic.place(front, unknown[1]), place, program.A.valuePtr()[e - block_count]});
       } else if (*unknown < program.quadratic.size() && program.quadratic[*unknown] != 0) {
         fixed_.push_back({place, place, program.quadratic[*unknown]});
       }

@@ -60,6 +60,12 @@ VSCOPF_INLINE bool all_positive(const Lanes& a) {
 }
 VSCOPF_INLINE double sum(const Lanes& a) { return (a.v[0] + a.v[1]) + (a.v[2] + a.v[3]); }
 
+VSCOPF_INLINE void prefetch([[maybe_unused]] const double* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 // Runs a VSCOPF_KERNEL lambda, compiled a second time for AVX2 where the processor may have it,
 // so that one binary is fast on new processors and runs on old ones.
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(__AVX2__) && !defined(VSCOPF_NO_DISPATCH)

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include <cstdio>
-#include "conic/native/tune.hpp"
 #include "support/text.hpp"
 #include "vscopf/errors.hpp"
 
@@ -24,23 +22,17 @@ Multifrontal::Multifrontal(const StandardForm& form, const Cones& cones, ThreadP
   }
   std::size_t factor_size = 0, stack_size = 0;
   int largest = 0;
-  double flops = 0, area = 0;
+
   for (int front = 0; front < symbolic_.fronts(); ++front) {
     const std::size_t order = symbolic_.rows.length(front), pivots = symbolic_.pivots(front);
     factor_offset_.push_back(factor_size);
     factor_size += pivots * (2 * order - pivots + 1) / 2;
     largest = std::max(largest, symbolic_.rows.length(front));
-    flops += (std::pow(order, 3) - std::pow(order - pivots, 3)) / 3;
-    area += order * order / 2;
   }
   schedule();
   stack_offset_.resize(symbolic_.fronts());
   for (const std::vector<int>& branch : branches_) stack_size = lay_out_fronts(branch, stack_size);
   stack_size = lay_out_fronts(trunk_, stack_size);
-  if (tune("V", 0))
-    fprintf(stderr, "n %d fronts %d largest %d L %.2g flops %.2g area %.2g stack %.2g trunk %d\n",
-            unknowns, symbolic_.fronts(), largest, 1.0 * factor_size, flops, area, 1.0 * stack_size,
-            count(trunk_));
   const double bytes = 8.0 * static_cast<double>(factor_size + stack_size);
   if (bytes > memory_limit) {
     throw SolverError(text("the factorisation needs ", std::ceil(bytes / 1e6), " MB, and ",
@@ -83,8 +75,8 @@ void Multifrontal::schedule() {
     if (*most <= 1.08 * *least || roots.empty() || trunk_.size() > 200) break;
     trunk_.push_back(roots.front());
     roots.erase(roots.begin());
-    roots.insert(roots.end(), symbolic_.children.begin(trunk_.back()),
-                 symbolic_.children.end(trunk_.back()));
+    roots.insert(roots.end(), symbolic_.children[trunk_.back()].begin(),
+                 symbolic_.children[trunk_.back()].end());
   }
   std::sort(trunk_.begin(), trunk_.end());
   for (const std::vector<int>& share : shares) {
@@ -108,9 +100,8 @@ std::size_t Multifrontal::lay_out_fronts(const std::vector<int>& fronts, std::si
     stack_offset_[front] = top[own];
     top[own] += Front::storage(symbolic_.rows.length(front));
     peak[own] = std::max(peak[own], top[own]);
-    for (const int* child = symbolic_.children.begin(front); child != symbolic_.children.end(front);
-         ++child) {
-      if (side[*child] >= 0) top[1 - own] -= Front::storage(symbolic_.rows.length(*child));
+    for (const int child : symbolic_.children[front]) {
+      if (side[child] >= 0) top[1 - own] -= Front::storage(symbolic_.rows.length(child));
     }
   }
   for (const int front : fronts) stack_offset_[front] += first_free + side[front] * peak[0];
@@ -137,16 +128,16 @@ void Multifrontal::factorize_front(int index, Regularisation shift, int thread, 
       const int from = j < n && n > 32 ? std::max(j - 16, 0) : 0;
       if (mine(j)) std::fill(front.column(j) + from, front.column(j) + n, 0.0);
     }
-    for (const int* c = symbolic_.children.begin(index); c != symbolic_.children.end(index); ++c) {
-      const Front child = front_at(*c);
-      const int* places = symbolic_.parent_places.data() + symbolic_.rows.starts[*c];
-      for (int j = symbolic_.pivots(*c); j <= child.order; ++j) {
+    for (const int c : symbolic_.children[index]) {
+      const Front child = front_at(c);
+      const int* places = symbolic_.parent_places.data() + symbolic_.rows.starts[c];
+      for (int j = symbolic_.pivots(c); j <= child.order; ++j) {
         const bool magnitudes = j == child.order;
         const int target = magnitudes ? n : places[j];
         if (!mine(target)) continue;
         double* out = front.column(target);
         const double* in = child.column(j);
-        for (int i = magnitudes ? symbolic_.pivots(*c) : j; i < child.order; ++i)
+        for (int i = magnitudes ? symbolic_.pivots(c) : j; i < child.order; ++i)
           out[places[i]] += in[i];
       }
     }
@@ -164,9 +155,9 @@ VSCOPF_INLINE void Multifrontal::forward(int index, const Vector& rhs) {
   double* __restrict x = &front_vectors_[symbolic_.rows.starts[index]];
   const int* unknown = &unknown_at_[symbolic_.first_pivot[index]];
   for (int i = 0; i < n; ++i) x[i] = i < pivots ? rhs[unknown[i]] : 0;
-  for (const int* c = symbolic_.children.begin(index); c != symbolic_.children.end(index); ++c) {
-    const int end = symbolic_.rows.starts[*c + 1];
-    for (int at = symbolic_.rows.starts[*c] + symbolic_.pivots(*c); at < end; ++at) {
+  for (const int c : symbolic_.children[index]) {
+    const int end = symbolic_.rows.starts[c + 1];
+    for (int at = symbolic_.rows.starts[c] + symbolic_.pivots(c); at < end; ++at) {
       x[symbolic_.parent_places[at]] += front_vectors_[at];
     }
   }
@@ -181,7 +172,7 @@ VSCOPF_INLINE void Multifrontal::forward(int index, const Vector& rhs) {
 VSCOPF_INLINE void Multifrontal::backward(int index, Vector& solution) {
   const int n = symbolic_.rows.length(index), pivots = symbolic_.pivots(index);
   double* x = &front_vectors_[symbolic_.rows.starts[index]];
-  const int* rows = symbolic_.rows.begin(index);
+  const int* rows = symbolic_.rows[index].begin();
   for (int i = pivots; i < n; ++i) x[i] = solution[unknown_at_[rows[i]]];
   const double* column =
       &factors_[factor_offset_[index]] + std::size_t{1} * pivots * (2 * n - pivots + 1) / 2;

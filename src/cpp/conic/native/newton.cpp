@@ -1,7 +1,6 @@
 #include "conic/native/newton.hpp"
 
 #include <algorithm>
-#include "conic/native/tune.hpp"
 
 namespace vscopf::detail::native {
 
@@ -26,7 +25,7 @@ NewtonSystem::NewtonSystem(const StandardForm& form, Cones& cones, ThreadPool& p
       f_transposed_(program_.F.transpose()),
       factors_(form, cones, pool, memory_limit),
       error_(program_.linear.size() + program_.b.size()),
-      corrections_(tune("NC", 8), {Direction(program_), Vector::Zero(error_.size())}) {}
+      corrections_(kMostCorrections, {Direction(program_), Vector::Zero(error_.size())}) {}
 
 void NewtonSystem::transposed_product(const Vector& z, double* out) {
   constexpr int kRows = 1024;
@@ -42,21 +41,20 @@ void NewtonSystem::transposed_product(const Vector& z, double* out) {
   });
 }
 
-double NewtonSystem::solve(const Residuals& residuals, double eta, const Vector& c,
-                           double tolerance, Direction& direction) {
+void NewtonSystem::solve(const Residuals& residuals, Shares eta, const Vector& c, double tolerance,
+                         Direction& direction) {
   const auto n = program_.linear.size(), m = program_.b.size();
   direction.xy.setZero();
-  direction.s = eta * residuals.z;
-  direction.scaled_s = eta * residuals.scaled_z;
+  direction.s = eta.primal * residuals.z;
+  direction.scaled_s = eta.primal * residuals.scaled_z;
   direction.z = c - direction.scaled_s;
   cones_.unscale_multiplier(direction.z, direction.z);
   transposed_product(direction.z, error_.data());
-  error_.head(n) -= eta * residuals.x;
-  error_.tail(m) = -eta * residuals.y;
+  error_.head(n) -= eta.dual * residuals.x;
+  error_.tail(m) = -eta.primal * residuals.y;
 
   double size = kInfinity;
   for (int k = 0; k < count(corrections_) && size > tolerance; ++k) {
-    ++corrections;
     auto& [step, image] = corrections_[k];
     factors_.solve(error_, step.xy);
     cones_.respond(step.xy.data(), step.s, step.scaled_s, step.z);
@@ -83,7 +81,6 @@ double NewtonSystem::solve(const Residuals& residuals, double eta, const Vector&
     error_ -= weight * image;
     size = error_.norm();
   }
-  return size;
 }
 
 }  // namespace vscopf::detail::native

@@ -17,6 +17,11 @@ struct Residuals {
   Vector scaled_z;
 };
 
+// η: the shares of the residuals that a full step removes.
+struct Shares {
+  double primal, dual;
+};
+
 struct Direction {
   explicit Direction(const ConicProgram& program);
   void add(double weight, const Direction& other);
@@ -31,17 +36,16 @@ class NewtonSystem {
 
   void factorize(Regularisation shift) { factors_.factorize(shift); }
 
-  // Returns the norm of the error left in the first two equations, which it aims to bring to
-  // `tolerance`.
-  double solve(const Residuals& residuals, double eta, const Vector& c, double tolerance,
-               Direction& direction);
+  // Aims to leave an error of norm `tolerance` in the first two equations.
+  void solve(const Residuals& residuals, Shares eta, const Vector& c, double tolerance,
+             Direction& direction);
 
   // out = Fᵀ z
   void transposed_product(const Vector& z, double* out);
 
-  int corrections = 0;
-
  private:
+  static constexpr int kMostCorrections = 8;
+
   struct Correction {
     Direction direction;  // its z has the opposite sign
     Vector image;

@@ -2,16 +2,17 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstdio>
 
 #include "conic/certificate.hpp"
 #include "conic/native/newton.hpp"
-#include "conic/native/tune.hpp"
 #include "conic/work.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail::native {
 namespace {
+
+// Only just enough to outweigh rounding: more slows the corrections down.
+constexpr Regularisation kRegularisation{1e-12, 1e-15};
 
 int thread_count(const ConicProgram& program, int asked) {
   if (asked > 0) return std::min(asked, 256);
@@ -95,7 +96,7 @@ class Solver {
     const double curvature = x_.dot(p_.quadratic.cwiseProduct(x_)) / tau_;
     const double complementarity = s_.dot(z_);
     ray_value_ = p_.b.dot(y_) - p_.g.dot(z_);
-    r_tau_ = kappa_ + p_.linear.dot(x_) - ray_value_ + curvature;
+
     mu_ = (complementarity + tau_ * kappa_) / (cones_.degree() + 1);
 
     const double primal = (curvature / 2 + p_.linear.dot(x_)) / tau_ + p_.constant;
@@ -117,12 +118,8 @@ class Solver {
     const double drift = std::abs(y_.dot(r_.y) + z_.dot(r_.z)) / squared;
     const double size = std::max(std::abs(primal), 1e-3);
     const double gap = std::max(std::abs(primal - dual), complementarity / squared);
+    dual_residual_lags_ = loss > 0.3 * gap;
     const double error = std::max({(gap + loss) / size, drift / size, 0.1 * infeasibility});
-    if (tune("V", 0) > 1)
-      fprintf(stderr,
-              "%3d p %.8g gap %.1e loss %.1e drift %.1e inf %.1e mu %.1e tau %.1e kap %.1e | ",
-              count(best_.history) - 1, primal, gap / size, loss / size, drift / size,
-              infeasibility, mu_, tau_, kappa_);
     return std::isnan(gap + loss + drift + infeasibility) ? kInfinity : error;
   }
 
@@ -144,11 +141,9 @@ class Solver {
     return true;
   }
 
-  // The change of r_τ along a direction.
-  double gap_change(const Direction& d) const {
-    const auto dx = d.xy.head(n_);
-    return p_.linear.dot(dx) + 2 / tau_ * x_.dot(p_.quadratic.cwiseProduct(dx)) +
-           p_.b.dot(d.xy.tail(m_)) + p_.g.dot(d.z);
+  // r_xᵀdx + r_yᵀdy + r_zᵀdz
+  double along_residuals(const Direction& d) const {
+    return r_.x.dot(d.xy.head(n_)) - r_.y.dot(d.xy.tail(m_)) + r_.z.dot(d.z);
   }
 
   struct Scalars {
@@ -156,10 +151,12 @@ class Solver {
   };
 
   // Completes step_ for the right-hand side c_, and leaves its scaled dz in scaled_z_.
-  Scalars solve_step(double eta, double tau_kappa_change, double tolerance) {
-    left_error_ = newton_.solve(r_, eta, c_, tolerance, step_);
-    const double delta = -(eta * r_tau_ + tau_kappa_change / tau_ + gap_change(step_)) /
-                         (gap_change(along_tau_) + r_tau_ - 2 * kappa_);
+  Scalars solve_step(Shares eta, double tau_kappa_change, double tolerance) {
+    newton_.solve(r_, eta, c_, tolerance, step_);
+    const double total = mu_ * (cones_.degree() + 1);
+    const double delta =
+        (eta.primal * total + tau_kappa_change + cones_.lambda().dot(c_) + along_residuals(step_)) /
+        (total - along_residuals(along_tau_));
     step_.add(delta, along_tau_);
     step_.scaled_s += delta * cones_.lambda();
     scaled_z_ = c_ - step_.scaled_s;
@@ -171,28 +168,22 @@ class Solver {
   bool advance() {
     if (!cones_.rescale(s_, z_)) return false;
     cones_.scale_slack(r_.z, r_.scaled_z);
-    const double residual = std::hypot(r_.x.norm(), r_.y.norm());
-    const double tolerance = std::max(tune("TOL", 1e-2) * residual, 1e-11 * tau_);
-    newton_.corrections = 0;
-    newton_.factorize({tune("ABS", 1e-10), tune("REL", 1e-15)});
+    newton_.factorize(kRegularisation);
+    const double tolerance = std::max(1e-2 * std::hypot(r_.x.norm(), r_.y.norm()), 1e-11 * tau_);
     c_ = -2 * cones_.lambda();
-    newton_.solve(r_, 1, c_, tolerance * tune("TA", 1), along_tau_);
+    newton_.solve(r_, {1, 1}, c_, tolerance, along_tau_);
 
     c_ = -cones_.lambda();
-    const Scalars affine = solve_step(1, -tau_ * kappa_, tolerance * tune("TB", 100));
-    const double centring =
-        std::max(std::pow(1 - std::min(affine.longest, 1.0), tune("POW", 3)), tune("SMIN", 0));
+    const Scalars affine = solve_step({1, 1}, -tau_ * kappa_, 100 * tolerance);
+    const double centring = std::pow(1 - std::min(affine.longest, 1.0), 2);
     cones_.corrector(step_.scaled_s, scaled_z_, centring * mu_, c_);
+    // The dual residual costs the bound far more than the gap does if both shrink alike.
+    const Shares eta{1 - centring, dual_residual_lags_ ? 1 : 1 - centring};
     const double second_order = tau_ * affine.delta * affine.kappa;
-    const Scalars full =
-        solve_step(1 - centring, centring * mu_ - tau_ * kappa_ - second_order, tolerance);
+    const Scalars full = solve_step(eta, centring * mu_ - tau_ * kappa_ - second_order, tolerance);
 
-    const double f0 = tune("F0", 0.9);
-    const double alpha =
-        std::min(1.0, (f0 + (0.99 - f0) * std::min(full.longest, 1.0)) * full.longest);
-    if (tune("V", 0) > 1)
-      fprintf(stderr, "aff %.2f a %.2f corr %d err %.1e\n", affine.longest, alpha,
-              newton_.corrections, left_error_ / residual);
+    // A short step is a sign of poor centring, and stays further from the boundary.
+    const double alpha = std::min(1.0, (0.8 + 0.19 * std::min(full.longest, 1.0)) * full.longest);
     if (!(alpha > 0) || !std::isfinite(full.delta)) return false;
     const double growth = 1 + alpha * full.delta;
     x_ = growth * x_ + alpha * step_.xy.head(n_);
@@ -218,7 +209,9 @@ class Solver {
   double tau_ = 1, kappa_ = 1;
   Residuals r_;
   Vector pull_;  // Aᵀ y + Fᵀ z
-  double r_tau_ = 0, mu_ = 1, ray_value_ = 0, left_error_ = 0;
+  double mu_ = 1;
+  double ray_value_ = 0;  // bᵀy − gᵀz
+  bool dual_residual_lags_ = false;
   Vector c_, scaled_z_;
   Direction step_, along_tau_;
 

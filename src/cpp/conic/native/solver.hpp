@@ -10,7 +10,10 @@
 //
 // Each step is written as δ (x, y, z, s) + d, with δ = dτ / τ. Then d solves the equations of
 // newton.hpp for η + δ and c − 2 δ λ, whose right-hand sides shrink with μ. The usual split has
-// (q, b, g) on the right instead, and loses digits as the scaling grows.
+// (q, b, g) on the right instead, and loses digits as the scaling grows. For the same reason δ
+// comes from the linearised r_τ with q, b and g eliminated, so that every term is of the size of μ:
+//
+//   δ = (η M + d(τ κ) + λᵀc + rᵀd₀) / (M − rᵀd₁),    M = sᵀz + τ κ,    d = d₀ + δ d₁.
 #pragma once
 
 #include <functional>

@@ -6,7 +6,6 @@
 
 #include "conic/builder.hpp"
 #include "conic/native/lanes.hpp"
-#include "conic/native/tune.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail::native {
@@ -34,20 +33,15 @@ struct Block {
 
 Block inspect(const ConicProgram& program, int first_row, int order, std::vector<int>& seen_by) {
   int variables = 0;
-  double largest_offset = 0, largest_entry = 0;
+  double largest_offset = 0;
   for (int row = first_row; row < first_row + order * order; ++row) {
     largest_offset = std::max(largest_offset, std::abs(program.g[row]));
     for (SparseRows::InnerIterator entry(program.F, row); entry; ++entry) {
       variables += seen_by[entry.index()] != first_row;
       seen_by[entry.index()] = first_row;
-      largest_entry = std::max(largest_entry, std::abs(entry.value()));
     }
   }
-  double scale = 1 / std::max(largest_offset, 1.0);
-  if (order == 1) scale *= tune("S1", 1);
-  if (order > 1 && largest_offset == 0) scale *= tune("SC", 1);
-  if (order == 2 && largest_offset > 0) scale *= tune("SF", 1);
-  return {first_row, variables > 2 * order * order + 32, scale};
+  return {first_row, variables > 2 * order * order + 32, 1 / std::max(largest_offset, 1.0)};
 }
 
 }  // namespace
@@ -61,7 +55,7 @@ StandardForm::StandardForm(const ConicProgram& original)
   for (int j = 0; j < variables_; ++j) {
     largest = std::max({largest, std::abs(original.linear[j]), 0.5 * original.quadratic[j]});
   }
-  if (largest > 0) objective_scale = largest * tune("OBJ", 1);
+  if (largest > 0) objective_scale = largest;
 
   ProgramBuilder builder;
   for (int j = 0; j < variables_; ++j) {

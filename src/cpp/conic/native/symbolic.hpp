@@ -1,25 +1,9 @@
-// The elimination order and the fronts of a sparse symmetric matrix that is a sum of dense
-// elements. Unknowns from `first_multiplier` on are the multipliers of equalities.
+// The fronts of a multifrontal factorisation of a matrix that is a sum of dense elements.
 #pragma once
 
-#include <cstddef>
-#include <vector>
+#include "conic/native/lists.hpp"
 
 namespace vscopf::detail::native {
-
-struct Lists {
-  std::vector<int> starts{0};
-  std::vector<int> items;
-
-  int size() const { return static_cast<int>(starts.size()) - 1; }
-  int length(int list) const { return starts[list + 1] - starts[list]; }
-  const int* begin(int list) const { return items.data() + starts[list]; }
-  const int* end(int list) const { return items.data() + starts[list + 1]; }
-  void end_list() { starts.push_back(static_cast<int>(items.size())); }
-};
-
-// For each key below `keys`, the indices that have it. Negative keys are left out.
-Lists group_by(const std::vector<int>& key_of, int keys);
 
 struct Symbolic {
   std::vector<int> position;  // of each unknown in the elimination order
@@ -36,6 +20,7 @@ struct Symbolic {
   int place(int front, int unknown) const;
 };
 
+// Every unknown must be in some element. See ordering.hpp for `first_multiplier`.
 Symbolic analyse(const Lists& elements, int unknowns, int first_multiplier);
 
 }  // namespace vscopf::detail::native
