@@ -156,7 +156,7 @@ def _row_scaling(program: _core.PolarProgram) -> Floats:
     # Ipopt's own rule for rows. Its rule for the objective would rescale warm-start barriers.
     largest = np.full(len(program.row_lower), 100.0)
     np.maximum.at(largest, program.jacobian_rows, np.abs(program.jacobian(program.start)))
-    return 100 / largest
+    return np.asarray(100 / largest, dtype=float)
 
 
 def solve_locally(

@@ -22,4 +22,4 @@ def flat_start(network: Network) -> Start:
 def _middle(lower: Floats, upper: Floats) -> Floats:
     bounded = np.isfinite(lower) & np.isfinite(upper)
     middle = (np.where(bounded, lower, 0) + np.where(bounded, upper, 0)) / 2
-    return np.clip(middle, lower, upper)
+    return np.asarray(np.clip(middle, lower, upper), dtype=float)

@@ -36,7 +36,7 @@ class Start:
 
 @dataclass(frozen=True)
 class Point(Start):
-    """Where a local solve ended. `cost`, `violation` and `sigma_min` are recomputed, not Ipopt's."""
+    """Where a local solve ended. `cost`, `violation` and `sigma_min` are recomputed there."""
 
     cost: float
     violation: float
@@ -122,9 +122,8 @@ class LocalSolver:
         goal: Goal,
         probes: _core.Triplets,
         barrier: float,
-        *,
-        proximity: float = 0.0,
-        follow: bool = False,
+        proximity: float,
+        follow: bool,
     ) -> Point:
         """Solve with the stability constraint on `probes`, warm-started at the given barrier."""
         buses = len(start.voltage)

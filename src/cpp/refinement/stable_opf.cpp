@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "conic/native/tune.hpp"
 #include "stability/jacobian.hpp"
 #include "vscopf/errors.hpp"
 
@@ -98,16 +97,16 @@ void StableOpf::add_probe_equations(const std::vector<JacobianTerm>& jacobian) {
 
 // L is upper triangular, so that the probe least likely to bind is the first pivot.
 void StableOpf::add_matrix_inequality() {
+  constexpr double kInside = 1e-4;  // at L = 0 the equations would have no derivative in L
   const int t = plain_variables;
+  Eigen::MatrixXi factor(probes(), probes());
   first_pivot_ = count(program.start);
-  for (int c = 0; c < probes(); ++c)
-    program.add_variable(tune("BM", 0) > 1 ? -kInfinity : 0, kInfinity,
-                         tune("BM", 0) ? std::sqrt(program.start[t] - seen_t(c) + tune("B0", 1e-4))
-                                       : program.start[t] - seen_t(c));
-  Eigen::MatrixXi factor = Eigen::MatrixXi::Constant(probes(), probes(), Term::kNone);
   for (int c = 0; c < probes(); ++c) {
-    for (int a = 0; a < c; ++a)
-      factor(a, c) = program.add_variable(-tune("LB", 5), tune("LB", 5), 0);
+    const double room = std::max(program.start[t] - seen_t(c), 0.0);
+    factor(c, c) = program.add_variable(0, kInfinity, std::sqrt(room + kInside));
+  }
+  for (int c = 0; c < probes(); ++c) {
+    for (int a = 0; a < c; ++a) factor(a, c) = program.add_variable(-kInfinity, kInfinity, 0);
   }
   for (int b = 0; b < probes(); ++b) {
     for (int a = 0; a <= b; ++a) {
@@ -117,11 +116,7 @@ void StableOpf::add_matrix_inequality() {
         program.add(entry, monomial(-1.0 / order(), response(a, k), response(b, k)));
       }
       for (int c = b; c < probes(); ++c) {
-        if (tune("BM", 0))
-          program.add(entry, monomial(-1, a == c ? first_pivot_ + c : factor(a, c),
-                                      b == c ? first_pivot_ + c : factor(b, c)));
-        else
-          program.add(entry, monomial(-1, first_pivot_ + c, factor(a, c), factor(b, c)));
+        program.add(entry, monomial(-1, factor(a, c), factor(b, c)));
       }
     }
   }
@@ -165,8 +160,7 @@ std::pair<Vector, Vector> StableOpf::multipliers_for(const Vector& pressure) con
                                          (settings_.sigma * std::sqrt(order())) *
                                          settings_.probes.left.col(a);
     rows[probes() * order() + a * (a + 3) / 2] = -pressure[a];
-    bounds[first_pivot_ - plain_variables + a] =
-        pressure[a] * (tune("BM", 0) ? 2 * program.start[first_pivot_ + a] : 1);
+    bounds[first_pivot_ - plain_variables + a] = 2 * pressure[a] * program.start[first_pivot_ + a];
   }
   if (probes() > 0) bounds[0] = std::max(settings_.penalty - pressure.sum(), 0.0);
   if (settings_.follow) rows[rows.size() - 1] = -pressure[0] * seen_t(0);

@@ -3,11 +3,13 @@
 // σ_min(J) ≥ σ is ‖J⁻¹‖ ≤ 1/σ. For orthonormal probes U, the responses X = σ J⁻¹ U become
 // variables:
 //
-//   J(V) X = σ U,    t I − XᵀX = L D Lᵀ,    D ≥ 0 diagonal, L unit triangular,
+//   J(V) X = σ U,    t I − XᵀX = L Lᵀ,    L triangular with a diagonal ≥ 0,
 //
 // and the objective gains penalty · t. The probes see σ_min as σ / √t. With t = 1 this is a
 // necessary condition for any U, and exact where U spans the lowest left singular vectors. It is
-// smooth where singular values cross, and Ipopt's barrier on D is that of the matrix inequality.
+// smooth where singular values cross, and Ipopt's barrier on L's diagonal is that of the matrix
+// inequality. (With L D Lᵀ in place of L Lᵀ, L runs off to infinity whenever two probes trade
+// places.)
 //
 // With `follow`, the one probe is a variable too and must be a left singular vector
 // (Avalos, Cañizares and Anjos 2008). That is exact, but tracks whichever singular value it is on.
@@ -60,7 +62,7 @@ class StableOpf {
   double seen_t(int probe) const;
 
   StabilitySettings settings_;
-  int first_pivot_ = 0;  // of D's variables
+  int first_pivot_ = 0;  // the variable of L's first diagonal entry
 };
 
 }  // namespace vscopf::detail
