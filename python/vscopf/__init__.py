@@ -3,6 +3,7 @@
 from vscopf import _core
 from vscopf._case.case import Case
 from vscopf._case.load import load_case
+from vscopf._conic.primal import CvxpyModel
 from vscopf._errors import (
     CaseError,
     CaseWarning,
@@ -13,6 +14,7 @@ from vscopf._errors import (
     SolverError,
     VscopfError,
 )
+from vscopf._matrices import Matrices
 from vscopf._results.result import Relaxation, Result, load_result
 from vscopf._studies.analyze import Analysis, analyze
 from vscopf._studies.contingency import Contingencies, contingency
@@ -21,6 +23,7 @@ from vscopf._studies.power_flow import PowerFlow, power_flow
 from vscopf._studies.scenarios import Scenarios, scenarios
 from vscopf._studies.sweep import Sweep, sweep
 from vscopf._verification import Limit
+from vscopf._workflow.export import cvxpy_model, export_sdpa
 from vscopf._workflow.relax import relax
 from vscopf._workflow.solve import max_sigma, solve
 
@@ -32,7 +35,9 @@ __all__ = [
     "CaseError",
     "CaseWarning",
     "Contingencies",
+    "CvxpyModel",
     "Limit",
+    "Matrices",
     "MissingExtraError",
     "OptionError",
     "OutputError",
@@ -47,6 +52,8 @@ __all__ = [
     "VscopfError",
     "analyze",
     "contingency",
+    "cvxpy_model",
+    "export_sdpa",
     "load_case",
     "load_result",
     "max_sigma",

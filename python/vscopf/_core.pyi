@@ -172,11 +172,13 @@ class RoundOutcome:
     lmi_sigma: float
     rounds: int
     solution: ConicSolution
+    basis: Floats
 
 class RelaxedOpf:
     model: OpfModel
     def __init__(self, grid: Grid, decomposition: Decomposition, /) -> None: ...
     def plain_program(self) -> ConicProgram: ...
+    def subspace_program(self, sigma: float, basis: Floats, /) -> ConicProgram: ...
     def whole_program(self, sigma: float, /) -> ConicProgram: ...
     def solve(
         self,

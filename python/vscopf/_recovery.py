@@ -29,7 +29,7 @@ def read_relaxed(network: Network, pattern: _core.Pattern, x: Floats) -> Relaxed
 
 
 def recover_voltage(network: Network, relaxed: Relaxed) -> Complexes:
-    """|V| = √W_ii, and angles by admittance-weighted least squares on arg W_ij over the branches."""
+    """|V| = √W_ii, and angles by admittance-weighted least squares on the branches' arg W_ij."""
     from scipy.sparse.linalg import spsolve
 
     bus, branch = network.buses, network.branches
@@ -51,9 +51,10 @@ def spectrum(network: Network, relaxed: Relaxed, cliques: list[list[int]]) -> Fl
     matrix of largest determinant; otherwise the clique furthest from rank one stands in.
     """
     if len(network.buses.id) <= _MOST_COMPLETED_BUSES and not network.buses.island.any():
-        return np.linalg.eigvalsh(_completed(relaxed.matrix.toarray(), cliques))[::-1]
+        return np.linalg.eigvalsh(_completed(relaxed.matrix.toarray(), cliques))[::-1].astype(float)
     blocks = (relaxed.matrix[clique][:, clique].toarray() for clique in cliques)
-    return min((np.linalg.eigvalsh(block)[::-1] for block in blocks), key=eigenvalue_ratio)
+    spectra = [np.linalg.eigvalsh(block)[::-1].astype(float) for block in blocks]
+    return min(spectra, key=eigenvalue_ratio)
 
 
 def eigenvalue_ratio(eigenvalues: Floats) -> float:

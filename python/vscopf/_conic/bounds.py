@@ -35,19 +35,41 @@ class Relaxations:
         self._decompositions: dict[bool, _core.Decomposition] = {}
         self._assembled: dict[bool, _core.RelaxedOpf] = {}
 
-    def cliques(self, with_lmi: bool) -> list[list[int]]:
+    def _decomposition(self, with_lmi: bool) -> _core.Decomposition:
         if with_lmi not in self._decompositions:
             with self._control.stage("assemble"):
                 self._decompositions[with_lmi] = _core.Decomposition(self._network.grid, with_lmi)
-        return self._decompositions[with_lmi].cliques
+        return self._decompositions[with_lmi]
+
+    def cliques(self, with_lmi: bool) -> list[list[int]]:
+        return self._decomposition(with_lmi).cliques
+
+    def _orders(self, with_lmi: bool) -> list[int]:
+        return [len(clique) for clique in self.cliques(with_lmi)]
 
     def round_seconds(self, with_lmi: bool) -> float:
         """Predicted; infinite if a round would not fit in memory."""
-        orders = [len(clique) for clique in self.cliques(with_lmi)]
+        orders = self._orders(with_lmi)
         try:
             return predict(orders, self._solver.candidates(orders)[0]).seconds
         except SolverError:
             return math.inf
+
+    def assembled(self, with_lmi: bool) -> _core.RelaxedOpf:
+        if with_lmi not in self._assembled:
+            decomposition = self._decomposition(with_lmi)
+            with self._control.stage("assemble"):
+                self._assembled[with_lmi] = _core.RelaxedOpf(self._network.grid, decomposition)
+        return self._assembled[with_lmi]
+
+    def program(self, sigma: float, whole_lmi: bool) -> _core.ConicProgram:
+        """One program with the relaxation's optimum. On a subspace, that takes solving it."""
+        opf = self.assembled(sigma > 0)
+        if sigma == 0:
+            return opf.plain_program()
+        if whole_lmi:
+            return opf.whole_program(sigma)
+        return opf.subspace_program(sigma, self.solve(sigma).outcome.basis)
 
     def solve(
         self,
@@ -60,12 +82,8 @@ class Relaxations:
     ) -> Bound:
         """Raises SolverError, before any large allocation, if memory would not suffice."""
         network, with_lmi = self._network, sigma > 0
-        with self._control.stage("assemble"):
-            if with_lmi not in self._assembled:
-                self._solver.candidates([len(clique) for clique in self.cliques(with_lmi)])
-                decomposition = self._decompositions[with_lmi]
-                self._assembled[with_lmi] = _core.RelaxedOpf(network.grid, decomposition)
-        opf = self._assembled[with_lmi]
+        self._solver.candidates(self._orders(with_lmi))
+        opf = self.assembled(with_lmi)
         hint = np.zeros(0, complex) if voltage is None else voltage
         with self._control.stage("check"):
             outcome = opf.solve(

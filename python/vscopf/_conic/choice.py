@@ -26,7 +26,7 @@ def solver_name(solver: object) -> str:
 
 
 class ConicSolver:
-    """A callable that solves programs within the user's limits, and remembers who solved the last."""
+    """Solves programs within the user's limits, and remembers who solved the last."""
 
     def __init__(
         self, solver: str, control: Control, threads: int | None, memory_limit_mb: float | None

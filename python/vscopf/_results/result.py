@@ -70,7 +70,7 @@ class _OperatingPoint(Document):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(_OperatingPoint):
-    """A verified dispatch with its bound, or why there is none. Without one, the tables are None."""
+    """A verified dispatch with its bound, or why there is none: then the tables are None."""
 
     _kind = "solve"
 
@@ -190,10 +190,9 @@ class Relaxation(_OperatingPoint):
         )
 
     def __repr__(self) -> str:
-        values = (
-            f"objective {number(self.objective, '.8g')}, true sigma_min {number(self.sigma_min)}"
-        )
-        return f"<Relaxation {self.case_name}: {self.status}, {values} for {number(self.sigma_required)}>"
+        objective = number(self.objective, ".8g")
+        sigmas = f"true sigma_min {number(self.sigma_min)} for {number(self.sigma_required)}"
+        return f"<Relaxation {self.case_name}: {self.status}, objective {objective}, {sigmas}>"
 
 
 def load_result(source: PathLike | Mapping[str, Any]) -> Result | Relaxation:

@@ -50,7 +50,7 @@ class BusTable(Table):
     name: tuple[str, ...] | None = None
 
     def voltage(self) -> Complexes:
-        return self.vm * np.exp(1j * np.radians(self.va_deg))
+        return np.asarray(self.vm * np.exp(1j * np.radians(self.va_deg)), dtype=complex)
 
 
 @dataclass(frozen=True, eq=False)

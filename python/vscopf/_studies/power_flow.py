@@ -20,7 +20,7 @@ from vscopf._results.tables import (
 )
 from vscopf._results.text import facts, number, paragraphs
 from vscopf._verification import Limit, violated_limits
-from vscopf._workflow.verdict import finite
+from vscopf._workflow.claims import finite
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -29,8 +29,8 @@ from vscopf._studies.records import (
 from vscopf._studies.runner import Runner, Study
 from vscopf._studies.solving import Solving, checked_problem
 from vscopf._studies.workers import Host, Work
+from vscopf._workflow.claims import description
 from vscopf._workflow.solve import BoundChoice, cheapest_dispatch
-from vscopf._workflow.verdict import description
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,8 +31,9 @@ from vscopf._studies.runner import Runner, Study
 from vscopf._studies.solving import Solving, checked_problem
 from vscopf._studies.workers import Host, Work
 from vscopf._verification import holds_margin
+from vscopf._workflow.claims import description
 from vscopf._workflow.solve import BoundChoice
-from vscopf._workflow.verdict import Verdict, description
+from vscopf._workflow.verdict import Verdict
 
 _DISPATCH = ("cost", "stability_cost", "sigma_min", "pg_mw", "qg_mvar", "vg")
 

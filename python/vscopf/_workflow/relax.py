@@ -17,9 +17,9 @@ from vscopf._recovery import eigenvalue_ratio, recover_voltage, spectrum
 from vscopf._results.result import History, Relaxation
 from vscopf._results.tables import bus_table, gen_table
 from vscopf._verification import power_mismatch
+from vscopf._workflow.claims import description, finite
 from vscopf._workflow.search import Search
 from vscopf._workflow.solve import new_search
-from vscopf._workflow.verdict import description, finite
 
 _STATUSES: dict[_core.RelaxationStatus, Literal["solved", "inaccurate", "infeasible"]] = {
     _core.RelaxationStatus.SOLVED: "solved",

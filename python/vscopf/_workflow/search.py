@@ -37,7 +37,7 @@ class Search:
         self._optima: list[Point] = []
 
     def plain_optimum(self, gap_tolerance: float, first: Start | None = None) -> Point | None:
-        """The cheapest local optimum of the plain OPF found, with a second look if a gap remains."""
+        """The cheapest local optimum of the plain OPF, with a second look if a gap remains."""
         self._solve_plain(first or stored_start(self.network), adaptive=True)
         if not self._optima and self._relaxed_start is not None:
             self._solve_plain(self._relaxed_start)

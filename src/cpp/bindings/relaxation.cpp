@@ -26,7 +26,8 @@ void bind_relaxation(py::module_& module) {
       .def_readonly("lower_bound", &RoundOutcome::lower_bound)
       .def_readonly("lmi_sigma", &RoundOutcome::lmi_sigma)
       .def_readonly("rounds", &RoundOutcome::rounds)
-      .def_readonly("solution", &RoundOutcome::solution);
+      .def_readonly("solution", &RoundOutcome::solution)
+      .def_readonly("basis", &RoundOutcome::basis);
 
   py::class_<RelaxedOpf>(module, "RelaxedOpf")
       .def(py::init([](const Grid& grid, const Decomposition& decomposition) {
@@ -35,6 +36,7 @@ void bind_relaxation(py::module_& module) {
       }))
       .def_property_readonly("model", &RelaxedOpf::model)
       .def("plain_program", &RelaxedOpf::plain_program, WithoutGil())
+      .def("subspace_program", &RelaxedOpf::subspace_program, WithoutGil())
       .def("whole_program", &RelaxedOpf::whole_program, WithoutGil())
       .def(
           "solve",

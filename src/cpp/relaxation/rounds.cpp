@@ -55,8 +55,9 @@ RoundOutcome solve_in_rounds(const Grid& grid, const RelaxedOpf& opf, const Roun
   const double scale = opf.model().cost_scale;
   const bool constrained = settings.sigma > 0 && opf.lmi().order > 0;
   const bool by_subspace = constrained && !settings.whole_lmi;
-  Matrix basis = by_subspace ? first_subspace(grid, settings.voltage) : Matrix();
   RoundOutcome outcome;
+  Matrix& basis = outcome.basis;
+  if (by_subspace) basis = first_subspace(grid, settings.voltage);
   while (outcome.rounds < settings.most_rounds) {
     const ConicProgram program = by_subspace   ? opf.subspace_program(settings.sigma, basis)
                                  : constrained ? opf.whole_program(settings.sigma)
@@ -65,7 +66,8 @@ RoundOutcome solve_in_rounds(const Grid& grid, const RelaxedOpf& opf, const Roun
     ++outcome.rounds;
     if (proves_infeasible(program, solution.y, solution.z)) {
       solution.x.resize(0);
-      return {RelaxationStatus::kInfeasible, kInfinity, kInfinity, 0, outcome.rounds, solution};
+      return {
+          RelaxationStatus::kInfeasible, kInfinity, kInfinity, 0, outcome.rounds, solution, basis};
     }
     const double bound = checked_bound(program, solution.y, solution.z);
     outcome.lower_bound = std::max(outcome.lower_bound, scale * bound);

@@ -28,6 +28,7 @@ struct RoundOutcome {
   double lmi_sigma = 0;             // √λ_min(U(w)), if the LMI was imposed
   int rounds = 0;
   ConicSolution solution;  // of the last round that gave one; x is empty if none did
+  Matrix basis;            // of the subspace
 };
 
 // Whether a solution needs no second opinion: a checked proof, or a bound that meets its objective.
