@@ -1,0 +1,80 @@
+"""A benchmark's table and targets: printed as they come, and written as JSON with the machine."""
+
+import argparse
+import json
+import os
+import platform
+import time
+from collections.abc import Callable
+from importlib import metadata
+from pathlib import Path
+from typing import Any, TypeVar
+
+import psutil
+
+T = TypeVar("T")
+_PACKAGES = ("vscopf", "numpy", "scipy", "cvxpy", "clarabel", "casadi")
+
+
+def timed(job: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
+    """The job's result, and its least wall time in seconds."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = job()
+        times.append(time.perf_counter() - started)
+    return result, min(times)
+
+
+def _machine() -> dict[str, Any]:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    installed = {package.name.lower(): package.version for package in metadata.distributions()}
+    return {
+        "processor": models[0] if models else platform.processor(),
+        "cores": os.cpu_count(),
+        "memory_gib": round(psutil.virtual_memory().total / 2**30),
+        "system": f"{platform.system()} {platform.machine()}",
+        "python": platform.python_version(),
+        **{name: installed.get(name) for name in _PACKAGES},
+    }
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.3g}" if abs(value) < 1000 else f"{value:.7g}"
+    return "-" if value is None else str(value)
+
+
+class Report:
+    def __init__(
+        self, description: str | None, parser: argparse.ArgumentParser | None = None
+    ) -> None:
+        parser = parser or argparse.ArgumentParser()
+        parser.description = description
+        parser.add_argument("--json", metavar="FILE", help="also write everything here")
+        self.arguments = parser.parse_args()
+        self._document: dict[str, Any] = {"machine": _machine(), "tables": {}, "targets": []}
+        print(", ".join(f"{key} {value}" for key, value in self._document["machine"].items()))
+
+    def row(self, table: str, **cells: Any) -> None:
+        rows = self._document["tables"].setdefault(table, [])
+        widths = [34, *(max(len(name), 10) for name in list(cells)[1:])]
+        if not rows:
+            print(f"\n{table}\n" + "  ".join(map(str.ljust, cells, widths)))
+        rows.append(cells)
+        print("  ".join(map(str.ljust, map(_cell, cells.values()), widths)), flush=True)
+
+    def target(self, claim: str, value: Any, met: bool) -> None:
+        self._document["targets"].append({"target": claim, "value": value, "met": bool(met)})
+
+    def finish(self) -> None:
+        """Exits with 1 if a target was missed."""
+        print()
+        for target in self._document["targets"]:
+            verdict = "met   " if target["met"] else "MISSED"
+            print(f"{verdict}  {target['target']}: {_cell(target['value'])}")
+        if self.arguments.json:
+            Path(self.arguments.json).write_text(json.dumps(self._document, indent=1) + "\n")
+        raise SystemExit(not all(target["met"] for target in self._document["targets"]))
