@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 class Table:
     """Columns are attributes, and also items: `table.vm` is `table["vm"]`."""
 
+    def __post_init__(self) -> None:
+        lengths = {name: len(column) for name, column in self.columns().items()}
+        if len(set(lengths.values())) > 1:
+            raise ValueError(f"a table's columns differ in length: {lengths}")
+
     def columns(self) -> dict[str, Any]:
         named = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: column for name, column in named.items() if column is not None}

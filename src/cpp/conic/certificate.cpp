@@ -98,6 +98,7 @@ double largest_coefficient(const SparseRows& rows, int first, int size) {
 }  // namespace
 
 double objective_value(const ConicProgram& program, const Vector& x) {
+  if (x.size() != program.linear.size()) return kInfinity;
   return 0.5 * x.dot(program.quadratic.cwiseProduct(x)) + program.linear.dot(x) + program.constant;
 }
 

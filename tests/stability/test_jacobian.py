@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+import vscopf
+from grids import random_case, random_voltage
+from independent import admittances, dense_jacobian, pv_flags
+
+
+def pv_choice(case, seed):
+    return ["case", "none", case.bus[1::2, 0].astype(int).tolist()][seed % 3]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_jacobian_matches_finite_differences(seed):
+    case, voltage = random_case(seed), random_voltage(seed, 9)
+    pv, y, kept = pv_choice(case, seed), admittances(case)[0], case.bus[:, 1] != 3
+
+    def equations(v):
+        power = v * np.conj(y @ v)
+        second = np.where(pv_flags(case, pv), abs(v) ** 2, power.imag)
+        return np.concatenate([power.real[kept], second[kept]])
+
+    steps = 1e-6 * np.vstack([np.eye(9)[kept], 1j * np.eye(9)[kept]])
+    expected = np.transpose([equations(voltage + h) - equations(voltage - h) for h in steps]) / 2e-6
+    found = vscopf.Matrices(case, pv=pv).jacobian(voltage).toarray()
+    np.testing.assert_allclose(found, expected, atol=1e-7)
+    np.testing.assert_allclose(dense_jacobian(case, voltage, pv), expected, atol=1e-7)
+
+
+@pytest.mark.parametrize(("seed", "buses"), [*enumerate([4, 5, 9, 30, 80, 200])])
+def test_lowest_triplets_match_a_dense_svd(seed, buses):
+    case, voltage = random_case(seed, buses), random_voltage(seed, buses)
+    pv = pv_choice(case, seed)
+    sigma, left, right = vscopf.Matrices(case, pv=pv).lowest_singular_triplets(voltage, 4)
+    jacobian = dense_jacobian(case, voltage, pv)
+    np.testing.assert_allclose(sigma, np.linalg.svd(jacobian)[1][:-5:-1], rtol=1e-9)
+    np.testing.assert_allclose(jacobian @ right, left * sigma, atol=1e-7)
+    np.testing.assert_allclose(jacobian.T @ left, right * sigma, atol=1e-6)
+
+
+def test_repeated_singular_values_are_all_found():
+    bus = [[k, 1 + 2 * (k == 1), 0, 0, 0, 0, 1, 1, 0, 1, 1, 1.1, 0.9] for k in range(1, 6)]
+    branch = [[1, k, 0, 0.5, 0, 0, 0, 0, 0, 0, 1] for k in range(2, 6)]
+    star = vscopf.Case(bus=bus, gen=[[1, 0, 0, 9, -9, 1, 100, 1, 9, 0]], branch=branch)
+    sigma, left, _ = vscopf.Matrices(star).lowest_singular_triplets(np.ones(5), 5)
+    np.testing.assert_allclose(sigma, 2)
+    np.testing.assert_allclose(left.T @ left, np.eye(5), atol=1e-12)
+
+
+def test_sigma_does_not_change_when_all_angles_turn():
+    matrices, voltage = vscopf.Matrices("case30"), random_voltage(0, 30)
+    turned, still = (matrices.lowest_singular_triplets(voltage * t)[0] for t in (np.exp(1j), 1))
+    assert turned == pytest.approx(still, rel=1e-10)
+
+
+def test_singular_jacobian_and_wrong_sizes_are_typed_errors():
+    matrices = vscopf.Matrices("case9")
+    with pytest.raises(vscopf.SolverError, match="singular"):
+        matrices.lowest_singular_triplets(np.zeros(9))
+    with pytest.raises(vscopf.OptionError, match="9 finite numbers"):
+        matrices.jacobian(np.ones(8))
+    with pytest.raises(vscopf.OptionError, match="no energised bus 10"):
+        matrices.active_power(10)

@@ -1,0 +1,55 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import vscopf
+from independent import faults
+from vscopf._control import Control
+from vscopf._local.steps import LocalSolver
+
+
+def run_out_of_time_after(monkeypatch, method):
+    original = getattr(LocalSolver, method)
+
+    def then_stop(*arguments, **options):
+        point = original(*arguments, **options)
+        monkeypatch.setattr(Control, "remaining", lambda _: 0.0)
+        return point
+
+    monkeypatch.setattr(LocalSolver, method, then_stop)
+
+
+def test_no_time_at_all():
+    result = vscopf.solve("case30", margin=0.05, time_limit=0)
+    assert (result.status, result.cost) == ("unreached", None)
+    assert "time limit" in result.message
+
+
+def test_time_limit_keeps_the_dispatch_found_before_it(monkeypatch):
+    run_out_of_time_after(monkeypatch, "plain")
+    result = vscopf.solve("case30", time_limit=1000)
+    assert (result.status, result.lower_bound) == ("feasible", None)
+    assert "the time limit was reached" in result.notes
+
+
+def test_time_limit_in_refinement_gives_the_most_stable_point_so_far(monkeypatch):
+    run_out_of_time_after(monkeypatch, "stable")
+    result = vscopf.max_sigma("case30", time_limit=1000)
+    assert result.opf_sigma < result.sigma_min < 0.23707
+    assert faults(vscopf.load_case("case30"), result) == []
+
+
+def test_stage_times_add_up():
+    seconds = vscopf.solve("case30", margin=0.05, solver="native").seconds
+    total = seconds.pop("total")
+    assert min(seconds[stage] for stage in ("assemble", "conic", "opf", "refine")) > 0
+    assert sum(seconds.values()) <= total
+
+
+def test_solves_on_separate_threads_do_not_disturb_each_other():
+    def cost(margin):
+        return vscopf.solve("case30", margin=margin, solver="native", bound="plain").cost
+
+    margins = [0.01, 0.03, 0.05, 0.07]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(cost, margins)) == pytest.approx(list(map(cost, margins)), rel=1e-9)
