@@ -48,7 +48,7 @@ class Tracer {
     point.lambda += step * from.rate;
     for (int k = 0; k < kCorrectorSteps; ++k) {
       const Vector rows = equations_.mismatch(point.voltage, point.lambda);
-      if ((rows.array().abs() < options_.tolerance).all()) {
+      if (within(rows, options_.tolerance)) {
         if (!orient(point)) break;
         if (point.tangent.dot(from.tangent) + point.rate * from.rate < kLeastAlignment) break;
         return point;

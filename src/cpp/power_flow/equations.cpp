@@ -2,11 +2,14 @@
 
 #include <cmath>
 
+#include "stability/triplets.hpp"
 #include "support/text.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail {
 namespace {
+
+constexpr double kChordGain = 0.3;  // of the mismatch, that a step on old factors may leave
 
 // MATPOWER's rule: the injectors of a bus stand at the same fraction of their reactive ranges.
 void share_reactive(const Grid& grid, const std::vector<int>& units, double total,
@@ -33,8 +36,9 @@ void share_reactive(const Grid& grid, const std::vector<int>& units, double tota
 
 }  // namespace
 
-FlowEquations::FlowEquations(const Grid& grid)
+FlowEquations::FlowEquations(const Grid& grid, bool reuse_factors)
     : grid_(grid),
+      reuse_factors_(reuse_factors),
       layout_(count(grid.buses), grid.balancing),
       injectors_(grid.buses.size()),
       pv_(grid.buses.size()),
@@ -98,6 +102,14 @@ bool FlowEquations::factorize(const ComplexVector& voltage) {
   return lu_.factorize(power_flow_jacobian(grid_.admittance, layout_, pv_, voltage));
 }
 
+double FlowEquations::sigma_min(const ComplexVector& voltage) {
+  const SparseColumns jacobian = stability_jacobian(grid_, voltage);
+  if (grid_.slacks != grid_.balancing || jacobian.rows() == 0)
+    return smallest_singular_value(jacobian);
+  // The same pattern as the power flow's, so its ordering serves.
+  return lu_.factorize(jacobian) ? lowest_triplets(lu_, 1).sigma[0] : 0;
+}
+
 Vector FlowEquations::to_polar(const ComplexVector& voltage, Vector change) const {
   for (int k = 0, half = layout_.half(); k < half; ++k) {
     const int bus = layout_.buses[k];
@@ -140,11 +152,20 @@ bool FlowEquations::hold_at_limit(int place, const ComplexVector& voltage, doubl
 }
 
 void FlowEquations::iterate(Flow& flow, const PowerFlowOptions& options) {
+  Vector rows = mismatch(flow.voltage, 0);
   for (int steps = 0;; ++steps, ++flow.iterations) {
-    const Vector rows = mismatch(flow.voltage, 0);
-    flow.converged = (rows.array().abs() < options.tolerance).all();
+    flow.converged = within(rows, options.tolerance);
     if (flow.converged || steps == options.max_iterations || !factorize(flow.voltage)) return;
-    flow.voltage = moved(flow.voltage, to_polar(flow.voltage, response(-rows)));
+    const ComplexVector centre = flow.voltage;
+    flow.voltage = moved(centre, to_polar(centre, response(-rows)));
+    rows = mismatch(flow.voltage, 0);
+    while (reuse_factors_ && !within(rows, options.tolerance)) {
+      const ComplexVector trial = moved(flow.voltage, to_polar(centre, response(-rows)));
+      const Vector left = mismatch(trial, 0);
+      if (!(left.norm() < kChordGain * rows.norm())) break;
+      flow.voltage = trial;
+      rows = left;
+    }
   }
 }
 

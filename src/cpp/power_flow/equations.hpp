@@ -12,6 +12,10 @@ namespace vscopf::detail {
 // Per unit. It keeps a dispatch that sits on a reactive limit from counting as beyond it.
 inline constexpr double kReactiveSlack = 1e-6;
 
+inline bool within(const Vector& mismatch, double tolerance) {
+  return (mismatch.array().abs() < tolerance).all();
+}
+
 struct Flow {
   bool converged = false;
   int iterations = 0;
@@ -22,7 +26,9 @@ struct Flow {
 
 class FlowEquations {
  public:
-  explicit FlowEquations(const Grid& grid);
+  // With `reuse_factors`, each Newton step is followed by steps on the same factors for as long as
+  // they gain well. That pays from a start near the solution.
+  explicit FlowEquations(const Grid& grid, bool reuse_factors = false);
 
   const JacobianLayout& layout() const { return layout_; }
 
@@ -36,7 +42,10 @@ class FlowEquations {
   bool factorize(const ComplexVector& voltage);
   Vector response(const Vector& rhs) const { return lu_.solve(rhs); }
 
-  // Between a change of (Re V, Im V) and one of (θ, |V|), and the latter applied.
+  // Of the grid's stability Jacobian. It spoils the factors.
+  double sigma_min(const ComplexVector& voltage);
+
+  // From a change of (Re V, Im V) to one of (θ, |V|), and the latter applied.
   Vector to_polar(const ComplexVector& voltage, Vector change) const;
   ComplexVector moved(ComplexVector voltage, const Vector& polar_change) const;
 
@@ -52,6 +61,7 @@ class FlowEquations {
   ComplexVector outputs(const ComplexVector& voltage) const;
 
   const Grid& grid_;
+  bool reuse_factors_;
   JacobianLayout layout_;
   std::vector<std::vector<int>> injectors_;  // by bus
   std::vector<bool> pv_;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "network/islands.hpp"
-#include "stability/triplets.hpp"
 #include "support/text.hpp"
 #include "vscopf/errors.hpp"
 
@@ -30,10 +29,9 @@ std::vector<int> buses_with(const std::vector<int>& island, int member) {
 
 Outage solved(const Grid& grid, const ComplexVector& start, const PowerFlowOptions& options) {
   if (start.size() != count(grid.buses)) throw OptionError("one voltage a bus is needed");
-  Outage outage{{}, FlowEquations(grid).solve(start, options), 0};
-  if (outage.flow.converged) {
-    outage.sigma_min = smallest_singular_value(stability_jacobian(grid, outage.flow.voltage));
-  }
+  FlowEquations equations(grid, /*reuse_factors=*/true);
+  Outage outage{{}, equations.solve(start, options), 0};
+  if (outage.flow.converged) outage.sigma_min = equations.sigma_min(outage.flow.voltage);
   return outage;
 }
 
