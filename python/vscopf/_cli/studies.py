@@ -1,6 +1,7 @@
 """The commands analyze, sweep, contingency, scenarios and paper."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -93,6 +94,12 @@ def _add_executor_options(parser: argparse.ArgumentParser) -> None:
 
 def _case(arguments: argparse.Namespace) -> Case:
     case = common.read_case(arguments, arguments.plot, arguments.csv, arguments.resume)
+    written: dict[str, str] = {}
+    for option in ("resume", "json", "csv", "plot"):
+        if (path := getattr(arguments, option)) is not None:
+            first = written.setdefault(os.path.realpath(os.path.expanduser(path)), option)
+            if first != option:
+                raise OptionError(f"--{first} and --{option} name the same file, {path}")
     if arguments.plot is not None:
         picture_format(arguments.plot)
         figure_type()

@@ -38,9 +38,9 @@ def _by_margin(columns: Columns) -> Iterator[tuple[Columns, dict[str, Any]]]:
 def _spectra(columns: Columns, title: str, path: PathLike) -> None:
     with panels(path, f"{title}, {columns['system'][0]}", 2) as (values, ratio):
         for rows, style in _by_margin(columns):
-            values.semilogy(rows["number"], np.abs(rows["eigenvalue"]), ".-", **style)
+            values.semilogy(rows["number"], rows["singular_value"], ".-", **style)
             ratio.semilogy(100 * rows["margin"][0], rows["ratio"][0], "o", color=style["color"])
-        values.set(xlabel="eigenvalue, largest first", ylabel="magnitude (pu)")
+        values.set(xlabel="number, largest first", ylabel="singular value of W (pu)")
         values.legend(title=r"$\lambda$", fontsize="small", ncols=2)
         ratio.set(xlabel=_MARGIN, ylabel="largest over second largest")
 
@@ -64,7 +64,7 @@ def _reactive_changes(columns: Columns, title: str, path: PathLike) -> None:
             width = 0.8 / len(bars)
             for k, (rows, style) in enumerate(bars):
                 left = rows["gen"] - 0.4 + k * width
-                panel.bar(left, rows["change_mvar"], width, align="edge", **style)
+                panel.bar(left, rows["ours"], width, align="edge", **style)
             panel.set(title=name, xlabel="generator", ylabel="change from the plain OPF (MVAr)")
         axes[-1].legend(title=r"$\lambda$", fontsize="small", loc=(1.02, 0.3))
 
@@ -89,7 +89,7 @@ def _duality_gaps(columns: Columns, title: str, path: PathLike) -> None:
 
 def _true_sigma(columns: Columns, title: str, path: PathLike) -> None:
     systems = list(_groups(columns, "system"))
-    with panels(path, title, len(systems), size=(3.3, 3.3)) as axes:
+    with panels(path, title, len(systems), size=(3.5, 3.2)) as axes:
         for panel, (name, rows) in zip(axes, systems, strict=True):
             required, held = rows["sigma_required"], rows["solve_sigma_min"]
             panel.plot(required, required, "k:", linewidth=1, label="as required")
@@ -100,7 +100,7 @@ def _true_sigma(columns: Columns, title: str, path: PathLike) -> None:
                 panel.axvspan(np.nanmax(held), required[-1], linewidth=0, **beyond)
             panel.set(title=name, xlabel=f"required {SIGMA_C} (pu)")
         axes[0].set(ylabel=f"true {SIGMA_MIN} (pu)")
-        axes[0].legend(fontsize="small", loc="upper left")
+        axes[-1].legend(fontsize="small", loc=(1.03, 0.35))
 
 
 FIGURES: dict[str, Callable[[Columns, str, PathLike], None]] = {

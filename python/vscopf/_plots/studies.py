@@ -96,7 +96,7 @@ def plot_contingencies(study: Contingencies, path: PathLike) -> None:
         quantity = f"{SIGMA_MIN} after the outage (pu)"
         ranked.set(xlabel="solved outages, worst first", ylabel=quantity)
         ranked.legend(loc="lower right")
-        worst.set(xlabel=quantity)
+        worst.set(xlabel=quantity, xlim=(0, 1.03 * worst.get_xlim()[1]))
 
 
 def plot_scenarios(study: Scenarios, path: PathLike) -> None:

@@ -120,7 +120,7 @@ class Contingencies(Document):
                 "lowest |V|": formatted(table.vm_min, ".4f"),
                 "violations": table.violations,
                 "new": table.new_violations,
-                "worst new": table.message,
+                "worst new": [message or "-" for message in table.message],
             },
         }
         grids = [

@@ -24,6 +24,8 @@ Rows = Iterator[dict[str, Any]]
 Systems = dict[int, System]
 
 _WIDE_MARGINS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3)  # The paper goes to about 30 %.
+_REACTIVE_MARGINS = (0.086, 0.15, 0.2, 0.25, 0.306)  # The ends are the paper's.
+_PV_MARGINS = (0.1, 0.2)
 _REACHABLE_POINTS = 6
 
 
@@ -114,12 +116,13 @@ def _effort(systems: Systems) -> Rows:
 def _spectra(system: System) -> Rows:
     for margin in _WIDE_MARGINS:
         sdp = system.relax(margin)
-        for k, value in enumerate(() if sdp.eigenvalues is None else sdp.eigenvalues):
+        magnitudes = [] if sdp.eigenvalues is None else np.abs(sdp.eigenvalues).tolist()
+        for k, value in enumerate(sorted(magnitudes, reverse=True)):
             yield {
                 "system": system.name,
                 "margin": margin,
                 "number": k + 1,
-                "eigenvalue": float(value),
+                "singular_value": value,
                 "ratio": sdp.eigenvalue_ratio,
             }
 
@@ -142,7 +145,7 @@ def _heavy_load(systems: Systems) -> Rows:
             }
 
 
-def _thresholds(chosen: list[System], wide: tuple[float, ...] = _WIDE_MARGINS) -> Rows:
+def _thresholds(chosen: list[System], wide: tuple[float, ...]) -> Rows:
     """`solve` runs up to the largest σ_min that it finds; the SDP also runs beyond."""
     for system in chosen:
         largest = system.largest_margin()
@@ -164,14 +167,20 @@ def _thresholds(chosen: list[System], wide: tuple[float, ...] = _WIDE_MARGINS) -
             }
 
 
+def _standard_thresholds(systems: Systems) -> Rows:
+    return _thresholds([systems[14], systems[30], systems[57]], _WIDE_MARGINS)
+
+
 def _reactive_changes(systems: Systems) -> Rows:
-    for system in (systems[30], systems[57]):
+    for size in (30, 57):
+        system = systems[size]
         before = system.solve().qg_mvar
-        for margin in _WIDE_MARGINS[1:]:
+        for margin in _REACTIVE_MARGINS:
             after = system.relax(margin).qg_mvar
             for row, change in enumerate(() if before is None or after is None else after - before):
                 where = {"system": system.name, "margin": margin, "gen": row + 1}
-                yield {**where, "change_mvar": float(change)}
+                paper = published.REACTIVE_CHANGE.get((size, margin, row + 1))
+                yield {**where, **_compared(paper, float(change))}
 
 
 def _duality_gaps(systems: Systems) -> Rows:
@@ -190,13 +199,13 @@ EXPERIMENTS: dict[str, tuple[str, Callable[[Systems], Rows]]] = {
     "table6": ("Table VI: outputs at the PV buses, per unit", _pv_outputs),
     "table7": ("Table VII: time and iterations of the SDP", _effort),
     "heavy": ("Heavy load, as stated and with widened limits", _heavy_load),
-    "fig2": ("Fig. 2: eigenvalues of W", lambda s: _spectra(s[14])),
-    "fig3": ("Fig. 3: eigenvalues of W", lambda s: _spectra(s[30])),
-    "fig4": ("Fig. 4: cost against the margin", lambda s: _thresholds([s[14], s[30], s[57]])),
-    "fig5": ("Fig. 5: the SDP's change of reactive output", _reactive_changes),
-    "fig6": ("Fig. 6: eigenvalues of W", lambda s: _spectra(_heavy_systems(30, s)[1])),
-    "fig7": ("Fig. 7: eigenvalues of W", lambda s: _spectra(_heavy_systems(57, s)[1])),
-    "fig8": ("Fig. 8: cost with PV buses", lambda s: _thresholds(_pv_systems(s), (0.1, 0.2))),
+    "fig2": ("Fig. 2: singular values of W", lambda s: _spectra(s[14])),
+    "fig3": ("Fig. 3: singular values of W", lambda s: _spectra(s[30])),
+    "fig4": ("Fig. 4: cost against the margin", _standard_thresholds),
+    "fig5": ("Fig. 5: the SDP's change of reactive output, MVAr", _reactive_changes),
+    "fig6": ("Fig. 6: singular values of W", lambda s: _spectra(_heavy_systems(30, s)[1])),
+    "fig7": ("Fig. 7: singular values of W", lambda s: _spectra(_heavy_systems(57, s)[1])),
+    "fig8": ("Fig. 8: cost with PV buses", lambda s: _thresholds(_pv_systems(s), _PV_MARGINS)),
     "fig9": ("Fig. 9: duality gap in the last round", _duality_gaps),
-    "sigma": ("Required against true sigma_min", lambda s: _thresholds([s[14], s[30], s[57]])),
+    "sigma": ("The margin that is required, and the one that is held", _standard_thresholds),
 }

@@ -43,6 +43,9 @@ COST = {
 
 OPF_SIGMA = {14: 0.4986, 30: 0.2349, 57: 0.1863}
 EIGENVALUE_RATIO = {57: 7.23e5, 118: 5.46e5}
+# Of Fig. 5, by system, λ and generator. The paper gives no unit; MVAr is assumed.
+REACTIVE_CHANGE = {(30, 0.086, 2): -2.714, (30, 0.306, 2): -12.593}
+
 HEAVY_LOAD = {30: 1.8, 57: 1.7}
 
 # Tables V and VI: σ_min, and P and Q per unit at each PV bus, which is held at PV_VOLTAGE.
