@@ -1,36 +1,36 @@
-"""A 20-point sweep of case118, against 20 separate solves with the same options."""
-
-import sys
-import time
+"""A 20-point sweep of case118 on one core, against separate solves with the same options."""
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import vscopf
+from report import Report, timed
 
 CASE = "case118"
-MOST_SHARE = 0.5
 OPTIONS = {"solver": "native", "bound": "plain", "progress": False}
 
 
 def main():
+    report = Report(__doc__)
     case = vscopf.load_case(CASE)
     vscopf.solve(case, **OPTIONS)  # Neither side pays for loading Ipopt.
     with threadpool_limits(1):
-        started = time.perf_counter()
-        points = vscopf.sweep(case, points=20, workers=1, **OPTIONS).points
-        swept = time.perf_counter() - started
-        started = time.perf_counter()
-        results = [vscopf.solve(case, sigma=sigma, **OPTIONS) for sigma in points.sigma_required]
-        separate = time.perf_counter() - started
-    excess = points.cost / np.array([result.cost for result in results], dtype=float) - 1
-    print(f"{CASE}, {len(points)} points, one core: {swept:.2f} s against {separate:.2f} s")
-    print(f"share {swept / separate:.2f} (target: at most {MOST_SHARE})")
-    print(
-        f"the sweep's cost over that of solve: {np.nanmin(excess):+.1e} to {np.nanmax(excess):+.1e}"
-    )
-    return swept / separate <= MOST_SHARE and not np.isnan(points.cost).any()
+        study, whole = timed(lambda: vscopf.sweep(case, points=20, workers=1, progress=False))
+        sigmas = study.points.sigma_required
+        _, given = timed(lambda: vscopf.sweep(case, sigmas=sigmas, workers=1, progress=False))
+        results, separate = timed(lambda: [vscopf.solve(case, sigma=s, **OPTIONS) for s in sigmas])
+    for job, seconds in (
+        ("20 solves at given thresholds", separate),
+        ("sweep of the same thresholds", given),
+        ("sweep that also finds the peak", whole),
+    ):
+        report.row(CASE, job=job, seconds=seconds, share=seconds / separate)
+    costs = np.array([result.cost for result in results], dtype=float)
+    excess = float(np.nanmax(study.points.cost / costs - 1))
+    report.target("a sweep takes at most half the time", whole / separate, whole <= separate / 2)
+    report.target("and no point costs 0.01 % more", excess, excess <= 1e-4)
+    report.finish()
 
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    main()

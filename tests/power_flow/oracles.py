@@ -1,11 +1,11 @@
-"""Independent answers: MATPOWER's stored ones, PYPOWER's, and dense linear algebra."""
+"""Independent answers: MATPOWER's stored ones, and PYPOWER's."""
 
 import csv
 import warnings
 from pathlib import Path
 
 import numpy as np
-from pypower.api import ext2int, makeYbus, ppoption, runpf
+from pypower.api import ppoption, runpf
 
 
 def matpower_values(column):
@@ -23,25 +23,3 @@ def pypower_flow(case):
 
 def voltage_of(solved):
     return solved["bus"][:, 7] * np.exp(1j * np.radians(solved["bus"][:, 8]))
-
-
-def dense_jacobian(case, voltage, pv=None):
-    """By central differences, which are exact for a quadratic map."""
-    inner = ext2int(case.to_dict())
-    admittance = makeYbus(case.base_mva, inner["bus"], inner["branch"])[0].toarray()
-    ids, types = case.bus[:, 0], case.bus[:, 1]
-    if pv is None:
-        pv = ids[(types == 2) & np.isin(ids, case.gen[case.gen[:, 7] > 0, 0])]
-    free, held = types != 3, np.isin(ids, pv)[:, None]
-
-    def rows(voltages):
-        power = voltages * np.conj(admittance @ voltages)
-        return np.vstack([power.real[free], np.where(held, abs(voltages) ** 2, power.imag)[free]])
-
-    unit = np.eye(len(ids))[:, free]
-    steps = np.hstack([unit, 1j * unit])
-    return (rows(voltage[:, None] + steps) - rows(voltage[:, None] - steps)) / 2
-
-
-def dense_sigma(case, voltage, pv=None):
-    return np.linalg.svd(dense_jacobian(case, voltage, pv), compute_uv=False)[-1]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import vscopf
-from power_flow.oracles import dense_jacobian, matpower_values, pypower_flow
+from independent import dense_jacobian
+from power_flow.oracles import matpower_values, pypower_flow
 
 REFERENCE = matpower_values("cpf_lambda")
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import vscopf
-from power_flow.oracles import dense_sigma, matpower_values, pypower_flow, voltage_of
+from independent import dense_sigma
+from power_flow.oracles import matpower_values, pypower_flow, voltage_of
 
 REFERENCE = matpower_values("pf_min_vm")
 

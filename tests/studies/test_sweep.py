@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import vscopf
-from power_flow.oracles import dense_sigma, pypower_flow, voltage_of
+from independent import dense_sigma
+from power_flow.oracles import pypower_flow, voltage_of
 from vscopf._studies.sweep import _share_findings
 
 

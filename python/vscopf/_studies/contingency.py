@@ -34,6 +34,7 @@ from vscopf._verification import Limit, holds_margin
 
 _WORST_FIRST = ("failed", "diverged", "islanded", "solved")
 _SHOWN = 15
+_MOST_ITERATIONS = 10  # MATPOWER's limit. From the intact grid's voltages, a few are enough.
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,6 +217,7 @@ def _outage_work(
     host: Host,
 ) -> Work:
     network, options = Network(case, pv, fixed_voltages, warn=False), flow_options(reactive_limits)
+    options.max_iterations = _MOST_ITERATIONS
     supplied = voltage * np.conj(network.admittance @ voltage) + network.buses.load
 
     def work(item: tuple[str, int]) -> Record:
