@@ -96,6 +96,7 @@ void StableOpf::add_probe_equations(const std::vector<JacobianTerm>& jacobian) {
 }
 
 // L is upper triangular, so that the probe least likely to bind is the first pivot.
+// With `follow` the variable is L² itself: Newton's method would only halve L on its way to 0.
 void StableOpf::add_matrix_inequality() {
   constexpr double kInside = 1e-4;  // at L = 0 the equations would have no derivative in L
   const int t = plain_variables;
@@ -103,7 +104,8 @@ void StableOpf::add_matrix_inequality() {
   first_pivot_ = count(program.start);
   for (int c = 0; c < probes(); ++c) {
     const double room = std::max(program.start[t] - seen_t(c), 0.0);
-    factor(c, c) = program.add_variable(0, kInfinity, std::sqrt(room + kInside));
+    factor(c, c) =
+        program.add_variable(0, kInfinity, settings_.follow ? room : std::sqrt(room + kInside));
   }
   for (int c = 0; c < probes(); ++c) {
     for (int a = 0; a < c; ++a) factor(a, c) = program.add_variable(-kInfinity, kInfinity, 0);
@@ -116,7 +118,8 @@ void StableOpf::add_matrix_inequality() {
         program.add(entry, monomial(-1.0 / order(), response(a, k), response(b, k)));
       }
       for (int c = b; c < probes(); ++c) {
-        program.add(entry, monomial(-1, factor(a, c), factor(b, c)));
+        program.add(entry, settings_.follow ? monomial(-1, factor(0, 0))
+                                            : monomial(-1, factor(a, c), factor(b, c)));
       }
     }
   }
@@ -160,7 +163,8 @@ std::pair<Vector, Vector> StableOpf::multipliers_for(const Vector& pressure) con
                                          (settings_.sigma * std::sqrt(order())) *
                                          settings_.probes.left.col(a);
     rows[probes() * order() + a * (a + 3) / 2] = -pressure[a];
-    bounds[first_pivot_ - plain_variables + a] = 2 * pressure[a] * program.start[first_pivot_ + a];
+    bounds[first_pivot_ - plain_variables + a] =
+        pressure[a] * (settings_.follow ? 1 : 2 * program.start[first_pivot_ + a]);
   }
   if (probes() > 0) bounds[0] = std::max(settings_.penalty - pressure.sum(), 0.0);
   if (settings_.follow) rows[rows.size() - 1] = -pressure[0] * seen_t(0);
