@@ -20,6 +20,7 @@ _MOST_ROUNDS = 40
 _MOST_FAILURES = 3
 _LONGEST_STEP = 1.5  # the factor on σ_min that one round may ask for
 _TRUSTED_SHORTFALL = 1e-2  # of the true σ_min from what the probes saw
+_NEIGHBOUR = 2e-2  # the change of σ over which an optimum's triplet is followed at once
 _FIRST_PENALTY, _LAST_PENALTY = 1.0, 1e4  # in units of the cost
 _AIM_ABOVE = 2e-7
 _COST_TOLERANCE = 2e-6
@@ -67,7 +68,7 @@ class _Descent:
         self._local = local
         self._grid = local.network.grid
         self._findings = findings
-        self._centre = start
+        self._start = self._centre = start
         self._scale = max(abs(start.cost), 1e-2 * local.cost_scale)
         self._penalty = self._scale * float(
             np.clip(start.elasticity / self._scale, _FIRST_PENALTY, _LAST_PENALTY)
@@ -96,11 +97,17 @@ class _Descent:
         goal = Goal(aim, self._penalty * min(centre.sigma_min / aim, 1) ** 2)
         near_answer = self._shortfall < _TRUSTED_SHORTFALL
         level = min(aim, 1.1 * centre.seen_sigma) if near_answer else aim
+        resumed = centre is self._start and centre.converged and centre.pressure.size > 0
+        resumed &= abs(aim / centre.sigma_min - 1) < _NEIGHBOUR
         probes, follow = choose_probes(
-            self._grid, centre, level, self._reminders, self._may_follow and near_answer
+            self._grid,
+            centre,
+            level,
+            self._reminders,
+            self._may_follow and (near_answer or resumed),
         )
         # The barrier of a warm start must leave room for the distance still to go.
-        distance = abs(aim / centre.sigma_min - 1)
+        distance = 0.0 if resumed and follow else abs(aim / centre.sigma_min - 1)
         if near_answer and distance > _TRUSTED_SHORTFALL:
             distance /= 10
         barrier = float(np.clip((10 if self._failures else 0.1) * distance, 1e-7, 0.1))
