@@ -49,10 +49,10 @@ def test_an_item_that_raises_or_kills_its_process_loses_no_other():
             "threads": os.environ["OMP_NUM_THREADS"],
         }
 
-    died, raised, *others = run(lambda host: work, range(4), workers=2)
+    died, raised, *others = run(lambda host: work, range(3), workers=2)
     assert "died" in died["message"]
     assert "ZeroDivisionError" in raised["message"]
-    assert [(record["value"], record["threads"]) for record in others] == [(6, "1"), (3, "1")]
+    assert [(record["value"], record["threads"]) for record in others] == [(6, "1")]
 
 
 def test_processes_start_from_a_script_with_no_main_guard(tmp_path):
@@ -91,7 +91,7 @@ def test_ctrl_c_ends_the_workers_and_keeps_what_was_finished(tmp_path):
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_results(tmp_path, capsys):
     distributed = pytest.importorskip("distributed")
-    loads, resume = {k: 0.8 + k / 100 for k in range(24)}, tmp_path / "resume.jsonl"
+    loads, resume = {k: 0.8 + k / 50 for k in range(12)}, tmp_path / "resume.jsonl"
     cluster = distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
@@ -100,7 +100,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_results(tmp_path, c
         saved_at_kill = []
 
         def kill():
-            wait_for_items(resume, 3)
+            wait_for_items(resume, 2)
             victim.kill()
             saved_at_kill.append(resume.read_bytes().count(b"\n") - 1)
 

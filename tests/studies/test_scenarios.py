@@ -86,6 +86,7 @@ def test_what_is_guessed_or_left_out_is_said(read):
         ("scenario,scale\na,-1\n", "line 2: the scale"),
         ("scenario,scale\na,1\na,2\n", "line 3: scenario a was already given on line 2"),
         ("scenario,bus,MW\na,5,1\n,7,1\n", "line 3: the scenario has no name"),
+        ("scenario,bus,MW\nday,5,1\nDay,7,1\n", "line 3: 'Day' is almost 'day'"),
         ("scenario,bus,MW\na,55,1\n", "line 2: the case has no energised bus '55'"),
         ("scenario,bus,MW\na,5,50%\n", "'50%' is not a number"),
         ("scenario,bus,MW,MVAr\na,5,1\n", "line 2: the MVAr cell is empty"),

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -85,10 +86,14 @@ def read_loads(path: PathLike, network: Network) -> tuple[dict[str, Loads], list
     energised = set(network.buses.id.tolist())
     scenarios: dict[str, Loads] = {}
     seen: dict[tuple[str, float | None], int] = {}
+    spellings: dict[str, str] = {}
     for line, cells in sheet.rows:
         parts = [cell for cell, role in zip(cells, roles, strict=True) if role == "scenario"]
         if not (name := " ".join(filter(None, parts))):
             raise sheet.error(line, "the scenario has no name; fill it in on every row")
+        word = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (known := spellings.setdefault(word, name)) != name:
+            raise sheet.error(line, f"{name!r} is almost {known!r}; spell one scenario one way")
         values = {
             role: sheet.number(line, cells[k], role == "scale") for role, k in numeric.items()
         }

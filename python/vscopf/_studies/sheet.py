@@ -110,7 +110,7 @@ class Sheet:
 
 
 def _cleaned(cell: str) -> str:
-    visible = re.sub("[\ufeff\u200b-\u200f]", "", cell)
+    visible = re.sub("[\ufeff\u200b\u200e\u200f]", "", cell)
     return " ".join(unicodedata.normalize("NFC", visible).split())
 
 
