@@ -17,8 +17,28 @@ from vscopf._results.text import facts, grid, number, paragraphs
 from vscopf._verification import Limit
 
 
+class WithDispatch(Document):
+    """Short names for the columns of a bus and a generator table."""
+
+    bus: BusTable | None
+    gen: GenTable | None
+
+    @property
+    def voltage(self) -> Complexes | None:
+        """Complex, per unit, for each bus row."""
+        return None if self.bus is None else self.bus.voltage()
+
+    @property
+    def pg_mw(self) -> Floats | None:
+        return None if self.gen is None else self.gen.pg_mw
+
+    @property
+    def qg_mvar(self) -> Floats | None:
+        return None if self.gen is None else self.gen.qg_mvar
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _OperatingPoint(Document):
+class _OperatingPoint(WithDispatch):
     case_name: str
     sigma_required: float | None = None
     """σ_c, or None if there is no stability constraint."""
@@ -36,19 +56,6 @@ class _OperatingPoint(Document):
     gen: GenTable | None = None
     notes: tuple[str, ...] = ()
     seconds: dict[str, float] = field(default_factory=dict)
-
-    @property
-    def voltage(self) -> Complexes | None:
-        """Complex, per unit, for each bus row."""
-        return None if self.bus is None else self.bus.voltage()
-
-    @property
-    def pg_mw(self) -> Floats | None:
-        return None if self.gen is None else self.gen.pg_mw
-
-    @property
-    def qg_mvar(self) -> Floats | None:
-        return None if self.gen is None else self.gen.qg_mvar
 
     def to_csv(self, folder: PathLike) -> None:
         """Write each table that has rows to `folder`, as bus.csv, gen.csv and so on."""

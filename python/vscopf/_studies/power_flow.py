@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 from vscopf import _core
-from vscopf._arrays import Complexes, Floats
 from vscopf._case.load import CaseSource, load_case
 from vscopf._errors import OptionError, ResultError
 from vscopf._network import Network, PvChoice
 from vscopf._options import non_negative, positive_integer
-from vscopf._results.documents import Document
-from vscopf._results.result import Relaxation, Result
+from vscopf._results.result import Relaxation, Result, WithDispatch
 from vscopf._results.tables import (
     BranchTable,
     BusTable,
@@ -24,7 +22,7 @@ from vscopf._workflow.claims import finite
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PowerFlow(Document):
+class PowerFlow(WithDispatch):
     """A solved power flow. Unless it `converged`, the values and the tables are None."""
 
     _kind = "power_flow"
@@ -43,19 +41,6 @@ class PowerFlow(Document):
     gen: GenTable | None = None
     branch: BranchTable | None = None
     notes: tuple[str, ...] = ()
-
-    @property
-    def voltage(self) -> Complexes | None:
-        """Complex, per unit, for each bus row."""
-        return None if self.bus is None else self.bus.voltage()
-
-    @property
-    def pg_mw(self) -> Floats | None:
-        return None if self.gen is None else self.gen.pg_mw
-
-    @property
-    def qg_mvar(self) -> Floats | None:
-        return None if self.gen is None else self.gen.qg_mvar
 
     def _facts(self) -> list[tuple[str, str | None]]:
         outcome = "converged" if self.converged else "did not converge"
