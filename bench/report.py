@@ -55,7 +55,12 @@ class Report:
         parser.description = description
         parser.add_argument("--json", metavar="FILE", help="also write everything here")
         self.arguments = parser.parse_args()
-        self._document: dict[str, Any] = {"machine": _machine(), "tables": {}, "targets": []}
+        self._document: dict[str, Any] = {
+            "machine": _machine(),
+            "options": vars(self.arguments),
+            "tables": {},
+            "targets": [],
+        }
         print(", ".join(f"{key} {value}" for key, value in self._document["machine"].items()))
 
     def row(self, table: str, **cells: Any) -> None:
