@@ -4,6 +4,7 @@ from vscopf import _core
 from vscopf._case.case import Case
 from vscopf._case.load import load_case
 from vscopf._conic.primal import CvxpyModel
+from vscopf._cpp_package import get_cmake_dir, get_include
 from vscopf._errors import (
     CaseError,
     CaseWarning,
@@ -54,6 +55,8 @@ __all__ = [
     "contingency",
     "cvxpy_model",
     "export_sdpa",
+    "get_cmake_dir",
+    "get_include",
     "load_case",
     "load_result",
     "max_sigma",

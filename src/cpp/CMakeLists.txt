@@ -8,34 +8,45 @@ function(vscopf_strict target)
   endif()
 endfunction()
 
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER core_sources EXCLUDE REGEX "/bindings/[^/]*$")
-
-add_library(vscopf_core STATIC ${core_sources})
+add_library(vscopf_core STATIC)
 add_library(vscopf::core ALIAS vscopf_core)
+# Each folder compiles as one unit, so that Eigen's templates are instantiated once for it.
+foreach(folder case conic/native conic forms network power_flow refinement relaxation stability)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  string(MAKE_C_IDENTIFIER ${folder} group)
+  target_sources(vscopf_core PRIVATE ${sources})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+target_sources(vscopf_core PRIVATE
+  support/dense_eigen.cpp support/lanczos.cpp support/sparse_lu.cpp)
 set_target_properties(vscopf_core PROPERTIES EXPORT_NAME core POSITION_INDEPENDENT_CODE ON
-  CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
+  UNITY_BUILD ${VSCOPF_UNITY} UNITY_BUILD_MODE GROUP)
 target_compile_features(vscopf_core PUBLIC cxx_std_17)
 target_include_directories(vscopf_core
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(vscopf_core PUBLIC Eigen3::Eigen Threads::Threads)
+target_link_libraries(vscopf_core PUBLIC $<BUILD_INTERFACE:Eigen3::Eigen> Threads::Threads)
+# See include/vscopf/eigen.hpp.
+target_compile_definitions(vscopf_core PUBLIC
+  $<IF:$<BOOL:${vscopf_is_top_level}>,EIGEN_MAX_ALIGN_BYTES=64,VSCOPF_HOST_EIGEN>)
 vscopf_strict(vscopf_core)
-# The solver's kernels take square roots in vector registers, and pass them only to inlined code.
-file(GLOB solver_sources conic/native/*.cpp)
 if(NOT MSVC)
-  set_source_files_properties(${solver_sources} PROPERTIES COMPILE_OPTIONS "-fno-math-errno;-Wno-psabi")
+  # The solver's kernels take square roots in vector registers, and pass those to inlined code only.
+  target_compile_options(vscopf_core PRIVATE -fno-math-errno -Wno-psabi)
   # GCC would otherwise turn the tile's broadcasts into slower shuffles.
-  set_property(SOURCE conic/native/dense_front.cpp APPEND PROPERTY COMPILE_OPTIONS -fno-tree-slp-vectorize)
+  set_source_files_properties(conic/native/dense_front.cpp PROPERTIES
+    COMPILE_OPTIONS -fno-tree-slp-vectorize)
 endif()
 
 if(VSCOPF_PYTHON)
-  file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
-  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  file(GLOB sources CONFIGURE_DEPENDS bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${sources})
   target_link_libraries(_core PRIVATE vscopf::core)
   target_include_directories(_core PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(_core PRIVATE VSCOPF_VERSION="${PROJECT_VERSION}")
-  # The bindings hold no numerics, and optimising them would double the install time.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ${VSCOPF_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  # The bindings hold no numerics, and optimising them fully would double the install time.
   target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O1>)
   vscopf_strict(_core)
   if(SKBUILD)
@@ -44,4 +55,8 @@ if(VSCOPF_PYTHON)
     set_target_properties(_core PROPERTIES
       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_SOURCE_DIR}/python/vscopf)
   endif()
+endif()
+
+if(vscopf_is_top_level)
+  include(cmake/Install.cmake)
 endif()

@@ -64,7 +64,7 @@ def test_unsuitable_solvers_are_named(solver, message):
 
 
 def test_memory_is_refused_beforehand_and_the_dispatch_survives():
-    with pytest.raises(vscopf.SolverError, match="would need about .* MB"):
+    with pytest.raises(vscopf.SolverError, match=r"would need about .* MB"):
         vscopf.relax("case300", sigma=0.04, memory_limit_mb=1)
     result = vscopf.solve("case30", margin=0.05, memory_limit_mb=0.01)
     assert (result.status, result.lower_bound, result.gap) == ("feasible", None, None)

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 import vscopf
@@ -54,4 +56,4 @@ def test_cost_rises_all_the_way_to_the_largest_sigma(source, pv):
         assert faults(case, result, pv) == []
         costs.append(result.cost)
     costs.append(peak.cost)
-    assert all(a <= b * (1 + 1e-5) for a, b in zip(costs, costs[1:], strict=False))
+    assert all(a <= b * (1 + 1e-5) for a, b in itertools.pairwise(costs))

@@ -79,7 +79,7 @@ def test_a_loaded_result_needs_its_own_case(result):
     loaded = vscopf.load_result(result.to_dict())
     np.testing.assert_array_equal(loaded.to_case(random_case(2)).gen, result.to_case().gen)
     for wrong in (None, random_case(3)):
-        with pytest.raises(vscopf.ResultError, match="case|random3"):
+        with pytest.raises(vscopf.ResultError, match=r"case|random3"):
             loaded.to_case(wrong)
 
 

@@ -116,7 +116,7 @@ def _options(name: str, control: Control, threads: int) -> dict[str, Any]:
     return {}
 
 
-def _run(problem: cp.Problem, name: str, control: Control, threads: int) -> str:
+def _run(problem: cp.Problem, name: str, control: Control, threads: int, **more: float) -> str:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # accuracy is checked, not taken on trust
@@ -125,13 +125,15 @@ def _run(problem: cp.Problem, name: str, control: Control, threads: int) -> str:
                 verbose=control.verbose,
                 canon_backend=cp.SCIPY_CANON_BACKEND,
                 **_options(name, control, threads),
+                **more,
             )
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a Rust panic is no Exception
-        logger.warning("%s failed: %s", name, error)
+        logger.info("%s failed: %s", name, error)
         return str(cp.SOLVER_ERROR)
-    logger.debug("cvxpy compiled in %.3f s", problem.compilation_time)
+    seconds = problem.compilation_time
+    logger.debug("cvxpy compiled in %.3f s", seconds, extra={"compile_seconds": seconds})
     return str(problem.status)
 
 
@@ -141,6 +143,9 @@ def solve_with_cvxpy(
     dual = _Dual(program)
     problem = dual.optimum()
     status = _run(problem, name, control, threads)
+    if status == cp.SOLVER_ERROR and name == "CLARABEL" and not control.stopped():
+        # Free multipliers leave zero pivots, for which its default is sometimes too little.
+        status = _run(problem, name, control, threads, static_regularization_constant=1e-6)
     solution = _core.ConicSolution()
     if status in _STATUSES and problem.constraints[0].dual_value is not None:
         solution.status = _STATUSES[status]

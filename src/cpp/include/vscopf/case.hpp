@@ -1,9 +1,11 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <filesystem>
 #include <string>
 #include <vector>
+
+#include "vscopf/eigen.hpp"
+#include "vscopf/errors.hpp"
 
 namespace vscopf {
 

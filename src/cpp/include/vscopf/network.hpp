@@ -1,6 +1,5 @@
 #pragma once
 
-#include <Eigen/SparseCore>
 #include <complex>
 #include <cstdint>
 #include <map>

@@ -1,0 +1,7 @@
+foreach(name conic_solver public_api)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE vscopf::core)
+  vscopf_strict(${name})
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+target_include_directories(conic_solver PRIVATE ${PROJECT_SOURCE_DIR}/src/cpp)
