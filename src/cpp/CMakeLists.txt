@@ -11,14 +11,13 @@ endfunction()
 add_library(vscopf_core STATIC)
 add_library(vscopf::core ALIAS vscopf_core)
 # Each folder compiles as one unit, so that Eigen's templates are instantiated once for it.
-foreach(folder case conic/native conic forms network power_flow refinement relaxation stability)
+foreach(folder support case conic/native conic forms network power_flow refinement relaxation
+    stability)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   string(MAKE_C_IDENTIFIER ${folder} group)
   target_sources(vscopf_core PRIVATE ${sources})
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
-target_sources(vscopf_core PRIVATE
-  support/dense_eigen.cpp support/lanczos.cpp support/sparse_lu.cpp)
 set_target_properties(vscopf_core PROPERTIES EXPORT_NAME core POSITION_INDEPENDENT_CODE ON
   CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
   UNITY_BUILD ${VSCOPF_UNITY} UNITY_BUILD_MODE GROUP)

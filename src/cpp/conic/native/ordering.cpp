@@ -1,12 +1,12 @@
 #include "conic/native/ordering.hpp"
 
-#include <Eigen/OrderingMethods>
 #include <algorithm>
 #include <queue>
 #include <tuple>
 #include <utility>
 
 #include "support/algebra.hpp"
+#include "support/minimum_degree.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail::native {
@@ -81,18 +81,11 @@ std::vector<int> Orderings::by_minimum_degree() const {
           lower.items.push_back(row);
       }
     }
+    std::sort(lower.items.begin() + lower.starts.back(), lower.items.end());
     if (lower.items.size() > 400'000'000) throw SolverError("the KKT matrix is too large to order");
     lower.end_list();
   }
-  Eigen::SparseMatrix<signed char> pattern(unknowns, unknowns);
-  pattern.resizeNonZeros(count(lower.items));
-  std::copy(lower.starts.begin(), lower.starts.end(), pattern.outerIndexPtr());
-  std::copy(lower.items.begin(), lower.items.end(), pattern.innerIndexPtr());
-  std::fill_n(pattern.valuePtr(), lower.items.size(), 1);
-  lower = {};
-  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> order;
-  Eigen::AMDOrdering<int>()(pattern.selfadjointView<Eigen::Lower>(), order);
-  return finish(inverse({order.indices().data(), order.indices().data() + unknowns}));
+  return finish(inverse(minimum_degree_order(unknowns, lower.starts.data(), lower.items.data())));
 }
 
 std::vector<int> Orderings::finish(std::vector<int> turn) const {
