@@ -49,8 +49,12 @@ def measure(report: Report, name: str) -> tuple[float, float]:
     """The speed-up, and the seconds for each coefficient."""
     network = Network(vscopf.load_case(name), warn=False)
     pattern = _core.Pattern(network.grid, squared=True)
-    ours, seconds = timed(lambda: _core.LmiMap(network.grid, pattern), repeats=15)
-    (keys, rows), scipy_seconds = timed(lambda: scipy_assembly(network, pattern), repeats=7)
+    # Results are kept, so that a small grid too gets fresh memory each time, as it does in use.
+    kept: list[Any] = []
+    _, seconds = timed(lambda: kept.append(_core.LmiMap(network.grid, pattern)), repeats=9)
+    ours = kept[0]
+    _, scipy_seconds = timed(lambda: kept.append(scipy_assembly(network, pattern)), repeats=9)
+    keys, rows = kept[-1]
     w = np.random.default_rng(0).normal(size=pattern.size)
     theirs = sp.csr_array((rows @ w, np.divmod(keys, ours.order)), shape=(ours.order,) * 2)
     if abs(sp.triu(ours.evaluate(w)) - theirs).max() > 1e-12 * abs(theirs).max():

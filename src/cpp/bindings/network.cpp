@@ -26,8 +26,7 @@ py::dict bus_columns(const Grid& grid) {
   const auto& elements = grid.buses;
   return py::dict(
       "id"_a = VSCOPF_COLUMN(std::int64_t, e.id), "row"_a = VSCOPF_COLUMN(std::int64_t, e.row),
-      "island"_a = VSCOPF_COLUMN(std::int64_t, e.island),
-      "slack"_a = VSCOPF_COLUMN(bool, e.slack),
+      "island"_a = VSCOPF_COLUMN(std::int64_t, e.island), "slack"_a = VSCOPF_COLUMN(bool, e.slack),
       "pv"_a = column<bool>(grid.jacobian_pv, [](bool pv) { return pv; }),
       "load"_a = VSCOPF_COLUMN(Complex, e.load), "voltage"_a = VSCOPF_COLUMN(Complex, e.voltage),
       "vmin"_a = VSCOPF_COLUMN(double, e.magnitude.lower),
@@ -141,7 +140,8 @@ void bind_forms(py::module_& module) {
   py::class_<LmiMap>(module, "LmiMap")
       .def(py::init([](const Grid& grid, const Pattern& pattern) {
         py::gil_scoped_release release;
-        return assemble_lmi(grid, pattern);
+        // Not make_unique: Eigen would copy the matrix, for want of a move constructor.
+        return std::unique_ptr<LmiMap>(new LmiMap(assemble_lmi(grid, pattern)));
       }))
       .def_readonly("order", &LmiMap::order)
       .def_readonly("row", &LmiMap::row)

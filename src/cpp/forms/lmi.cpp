@@ -1,159 +1,154 @@
 #include "forms/lmi.hpp"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
-#include "forms/forms.hpp"
+#include "forms/stencils.hpp"
+#include "vscopf/errors.hpp"
 
 namespace vscopf::detail {
 namespace {
 
-// For one bus j: (H_r V)_j as coefficients on the voltages of j and its neighbours.
-struct Stencil {
-  struct Term {
-    int row;
-    int neighbour;  // an index into the bus's row of Y
-    Complex h;
-  };
-  struct Place {
-    int real;
-    double imaginary_sign;  // of Im w in Re(c W_lm), per Im c; 0 on the diagonal
-  };
-  int first_term = 0, end_term = 0;  // terms are sorted by row
-  int first_place = 0, width = 0;    // width² places of W, for each pair of neighbours
+// A term of one bus's rows, and the terms of the same stencil from those rows on.
+struct Pairing {
+  const Stencils::Term* left;
+  const Stencils::Place* places;
+  const Stencils::Term *right, *end;
+  int next = -1;  // the next pairing that waits at the same column
 };
 
-struct Stencils {
-  std::vector<Stencil> of_bus;
-  std::vector<Stencil::Term> terms;
-  std::vector<Stencil::Place> places;
-  std::size_t products = 0;
-};
-
-Stencils build_stencils(const Grid& grid, const Pattern& pattern, const SparseRows& forms) {
-  const ComplexRows& y = grid.admittance;
-  const auto neighbours = [&](int bus) { return y.innerIndexPtr() + y.outerIndexPtr()[bus]; };
-  Stencils all;
-  all.of_bus.resize(grid.buses.size());
-  const auto each_term = [&](auto take) {
-    for (int row = 0; row < forms.rows(); ++row) {
-      visit_hermitian(pattern, forms, row, [&](int bus, int other, Complex h) {
-        if (!grid.buses[bus].slack) take(row, bus, other, h);
-      });
-    }
-  };
-  each_term([&](int, int bus, int, Complex) { ++all.of_bus[bus].end_term; });
-  int terms = 0;
-  for (int bus = 0; bus < count(all.of_bus); ++bus) {
-    Stencil& stencil = all.of_bus[bus];
-    const std::size_t size = stencil.end_term;
-    stencil.first_term = stencil.end_term = terms;
-    terms += static_cast<int>(size);
-    all.products += size * (size + 1);
-    if (size == 0) continue;
-    stencil.first_place = count(all.places);
-    stencil.width = y.outerIndexPtr()[bus + 1] - y.outerIndexPtr()[bus];
-    for (int l = 0; l < stencil.width; ++l) {
-      for (int m = 0; m < stencil.width; ++m) {
-        all.places.push_back({pattern.place(neighbours(bus)[l], neighbours(bus)[m]), l < m ? -1.0
-                                                                                     : l > m
-                                                                                         ? 1.0
-                                                                                         : 0.0});
-      }
-    }
-  }
-  all.terms.resize(terms);
-  each_term([&](int row, int bus, int other, Complex h) {
-    Stencil& stencil = all.of_bus[bus];
-    const int* first = neighbours(bus);
-    const auto neighbour = std::lower_bound(first, first + stencil.width, other) - first;
-    all.terms[stencil.end_term++] = {row, static_cast<int>(neighbour), 2.0 * h};
-  });
-  return all;
-}
-
-// The products of one row r of U, gathered by column s.
-class RowProducts {
+// The 2 × 2 entries of U between two buses' rows, summed by their place in w.
+class BlockSum {
  public:
-  struct Product {
-    int place;
-    double real, imaginary;
-  };
+  explicit BlockSum(int places) : slot_(places, -1) {}
 
-  explicit RowProducts(int order) : slot_(order, -1) {}
-
-  std::vector<Product>& at(int column) {
-    if (slot_[column] < 0) {
-      slot_[column] = count(columns_);
-      columns_.push_back(column);
-      if (lists_.size() < columns_.size()) lists_.emplace_back();
+  void add(const Pairing& pairing) {
+    const Stencils::Place place = pairing.places[pairing.right->neighbour];
+    if (slot_[place.real] < 0) {
+      slot_[place.real] = count(places_);
+      places_.push_back(place.real);
+      sums_.emplace_back();
     }
-    return lists_[slot_[column]];
+    Sums& sums = sums_[slot_[place.real]];
+    for (int entry = 0; entry < 4; ++entry) {
+      const Complex a = pairing.left->h[entry / 2], b = pairing.right->h[entry % 2];
+      sums[entry][0] += a.real() * b.real() + a.imag() * b.imag();
+      sums[entry][1] += place.imaginary_sign * (a.imag() * b.real() - a.real() * b.imag());
+    }
   }
 
-  void move_to(LmiMap& map, int row, std::vector<int>& starts) {
-    auto& stored = map.coefficients.data();
-    std::sort(columns_.begin(), columns_.end());
-    for (const int column : columns_) {
-      std::vector<Product>& list = lists_[slot_[column]];
-      std::sort(list.begin(), list.end(),
-                [](const Product& a, const Product& b) { return a.place < b.place; });
-      for (auto product = list.begin(); product != list.end();) {
-        Product sum = *product;
-        while (++product != list.end() && product->place == sum.place) {
-          sum.real += product->real;
-          sum.imaginary += product->imaginary;
+  // Appends the entries that are in the upper triangle, and are on its diagonal or not zero.
+  void move_to(LmiMap& map, std::vector<int>& starts, int row, int column) {
+    if (places_.size() > 1) std::sort(places_.begin(), places_.end());
+    int* indices = map.coefficients.innerIndexPtr();
+    double* values = map.coefficients.valuePtr();
+    for (int entry = 0; entry < 4; ++entry) {
+      const int r = row + entry / 2 * (map.order / 2), s = column + entry % 2 * (map.order / 2);
+      if (row == column && r > s) continue;
+      int stored = starts.back();
+      for (const int place : places_) {
+        for (const int part : {0, 1}) {
+          indices[stored] = place + part;
+          values[stored] = sums_[slot_[place]][entry][part];
+          stored += values[stored] != 0;
         }
-        if (sum.real != 0) stored.append(sum.real, sum.place);
-        if (sum.imaginary != 0) stored.append(sum.imaginary, sum.place + 1);
       }
-      map.row.push_back(row);
-      map.column.push_back(column);
-      starts.push_back(static_cast<int>(stored.size()));
-      list.clear();
-      slot_[column] = -1;
+      if (stored == starts.back() && r != s) continue;
+      map.row.push_back(std::min(r, s));
+      map.column.push_back(std::max(r, s));
+      starts.push_back(stored);
     }
-    columns_.clear();
+    for (const int place : places_) slot_[place] = -1;
+    places_.clear();
+    sums_.clear();
   }
 
  private:
-  std::vector<int> slot_, columns_;
-  std::vector<std::vector<Product>> lists_;
+  using Sums = std::array<std::array<double, 2>, 4>;  // the coefficients of Re and Im
+  std::vector<int> slot_, places_;
+  std::vector<Sums> sums_;
+};
+
+// Merges the sorted terms of a row's pairings. Each pairing waits in a list at its next column.
+class ColumnMerge {
+ public:
+  explicit ColumnMerge(int order) : first_waiting_(order, -1) {}
+
+  void start(std::vector<Pairing>& pairings) {
+    for (int index = 0; index < count(pairings); ++index) wait(pairings[index], index);
+  }
+
+  bool done() const { return columns_.empty(); }
+
+  int add_next_column(std::vector<Pairing>& pairings, BlockSum& block) {
+    const int column = columns_.back();
+    columns_.pop_back();
+    for (int index = std::exchange(first_waiting_[column], -1); index >= 0;) {
+      Pairing& pairing = pairings[index];
+      const int own = std::exchange(index, pairing.next);
+      do {
+        block.add(pairing);
+      } while (++pairing.right != pairing.end && pairing.right->row == column);
+      if (pairing.right != pairing.end) wait(pairing, own);
+    }
+    return column;
+  }
+
+ private:
+  void wait(Pairing& pairing, int index) {
+    const int column = pairing.right->row;
+    pairing.next = std::exchange(first_waiting_[column], index);
+    if (pairing.next >= 0) return;
+    columns_.push_back(column);
+    for (int at = count(columns_) - 1; at > 0 && columns_[at - 1] < column; --at) {
+      std::swap(columns_[at - 1], columns_[at]);
+    }
+  }
+
+  std::vector<int> first_waiting_;
+  std::vector<int> columns_;  // that have a list, in descending order
 };
 
 }  // namespace
 
 LmiMap assemble_lmi(const Grid& grid, const Pattern& pattern) {
-  const SparseRows forms = power_flow_forms(grid, pattern);
-  Stencils stencils = build_stencils(grid, pattern, forms);
+  const JacobianLayout layout(grid);
+  Stencils stencils(grid, pattern, layout);
+  Eigen::Index most_values = 0;
+  for (const Stencils::Stencil& stencil : stencils.of_bus) {
+    const Eigen::Index terms = stencil.end_term - stencil.first_term;
+    most_values += 4 * (terms * (terms + 1) + Eigen::Index{stencil.width} * stencil.width);
+  }
+  if (most_values > 2'000'000'000) throw SolverError("the LMI has too many coefficients to index");
+
   LmiMap map;
-  map.order = static_cast<int>(forms.rows());
-  map.coefficients.data().reserve(static_cast<Eigen::Index>(stencils.products));
+  map.order = layout.order();
+  map.coefficients.resizeNonZeros(most_values);
   std::vector<int> starts{0};
-  RowProducts products(map.order);
-  for (int row = 0; row < map.order; ++row) {
-    visit_hermitian(pattern, forms, row, [&](int bus, int, Complex) {
-      // Rows come in order, so this row's terms lead the stencil, and are consumed on first sight.
-      Stencil& stencil = stencils.of_bus[bus];
-      const int first = stencil.first_term;
-      int& own = stencil.first_term;
-      for (; own < stencil.end_term && stencils.terms[own].row == row; ++own) {
-        const Stencil::Term& left = stencils.terms[own];
-        const auto* places = &stencils.places[stencil.first_place + left.neighbour * stencil.width];
-        for (int other = first; other < stencil.end_term; ++other) {
-          const Stencil::Term& right = stencils.terms[other];
-          const Stencil::Place& place = places[right.neighbour];
-          const double real = left.h.real() * right.h.real() + left.h.imag() * right.h.imag();
-          const double imaginary = left.h.imag() * right.h.real() - left.h.real() * right.h.imag();
-          products.at(right.row).push_back({place.real, real, place.imaginary_sign * imaginary});
-        }
+  std::vector<Pairing> pairings;
+  BlockSum block(pattern.size());
+  ColumnMerge merge(layout.half());
+  for (int row = 0; row < layout.half(); ++row, pairings.clear()) {
+    for (ComplexRows::InnerIterator y(grid.admittance, layout.buses[row]); y; ++y) {
+      // Rows come in order, so this row's terms lead the stencil, and are consumed here.
+      Stencils::Stencil& stencil = stencils.of_bus[y.index()];
+      const Stencils::Term *first = stencils.terms.data() + stencil.first_term,
+                           *end = stencils.terms.data() + stencil.end_term;
+      for (auto left = first; left != end && left->row == row; ++left, ++stencil.first_term) {
+        const int places = stencil.first_place + left->neighbour * stencil.width;
+        pairings.push_back({left, &stencils.places[places], first, end});
       }
-    });
-    products.move_to(map, row, starts);
+    }
+    for (merge.start(pairings); !merge.done();) {
+      block.move_to(map, starts, row, merge.add_next_column(pairings, block));
+    }
   }
   SparseRows shaped(count(map.row), pattern.size());
   shaped.data().swap(map.coefficients.data());
-  std::copy(starts.begin(), starts.end(), shaped.outerIndexPtr());
   map.coefficients.swap(shaped);
+  map.coefficients.resizeNonZeros(starts.back());
+  std::copy(starts.begin(), starts.end(), map.coefficients.outerIndexPtr());
   return map;
 }
 

@@ -10,7 +10,7 @@ namespace vscopf::detail {
 
 struct LmiMap {
   int order = 0;
-  std::vector<int> row, column;  // the stored entries of U, row ≤ column, sorted
+  std::vector<int> row, column;  // the stored entries of U, row ≤ column
   SparseRows coefficients;       // entries × w
 
   SparseColumns evaluate(const Vector& w) const;  // both triangles

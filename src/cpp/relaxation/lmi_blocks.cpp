@@ -1,5 +1,6 @@
 #include "relaxation/lmi_blocks.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -55,6 +56,7 @@ void add_whole_lmi(const LmiMap& lmi, double sigma, const std::vector<Range>& bo
       graph[s].push_back(r);
     }
   }
+  for (std::vector<int>& neighbours : graph) std::sort(neighbours.begin(), neighbours.end());
   const std::vector<Clique> cliques = chordal_cliques(std::move(graph));
   for (const Clique& clique : cliques) {
     for (int b = 0; b < count(clique); ++b) {
