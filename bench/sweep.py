@@ -15,10 +15,12 @@ def main():
     case = vscopf.load_case(CASE)
     vscopf.solve(case, **OPTIONS)  # Neither side pays for loading Ipopt.
     with threadpool_limits(1):
-        study, whole = timed(lambda: vscopf.sweep(case, points=20, workers=1, progress=False))
+        study, whole = timed(lambda: vscopf.sweep(case, points=20, workers=1, progress=False), 3)
         sigmas = study.points.sigma_required
-        _, given = timed(lambda: vscopf.sweep(case, sigmas=sigmas, workers=1, progress=False))
-        results, separate = timed(lambda: [vscopf.solve(case, sigma=s, **OPTIONS) for s in sigmas])
+        _, given = timed(lambda: vscopf.sweep(case, sigmas=sigmas, workers=1, progress=False), 3)
+        results, separate = timed(
+            lambda: [vscopf.solve(case, sigma=s, **OPTIONS) for s in sigmas], 3
+        )
     for job, seconds in (
         ("20 solves at given thresholds", separate),
         ("sweep of the same thresholds", given),

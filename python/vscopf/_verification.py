@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,32 +30,25 @@ class Limit:
     limit: float
 
 
-@dataclass(frozen=True)
-class Check:
+class _Check(NamedTuple):
     """One kind of limit on many elements, in per unit."""
 
     kind: str
-    table: str
-    rows: Integers
-    buses: Integers
+    where: tuple[str, Integers, Integers]  # the table, its rows, and their buses' indices
     values: Floats
-    limits: Floats
+    limits: Floats | float
     excess: Floats
     unit: float
     is_choice: bool | Flags  # not an equality
 
-    def select(self, chosen: Flags) -> list[Limit]:
-        return [
-            Limit(
-                self.kind,
-                self.table,
-                int(self.rows[k]),
-                int(self.buses[k]),
-                float(self.values[k] * self.unit),
-                float(self.limits[k] * self.unit),
-            )
-            for k in np.flatnonzero(chosen)
-        ]
+    def select(self, network: Network, chosen: Flags) -> list[Limit]:
+        if not chosen.any():
+            return []
+        table, rows, at = self.where
+        limits = np.broadcast_to(self.limits, self.values.shape)
+        columns = (rows, network.buses.id[at], self.values * self.unit, limits * self.unit)
+        entries = zip(*(column[chosen].tolist() for column in columns), strict=True)
+        return [Limit(self.kind, table, *entry) for entry in entries]
 
 
 def branch_flows(network: Network, voltage: Complexes) -> tuple[Complexes, Complexes]:
@@ -72,7 +66,7 @@ def power_mismatch(network: Network, voltage: Complexes, outputs: Complexes) -> 
     return mismatch
 
 
-def checks(network: Network, voltage: Complexes, outputs: Complexes) -> Iterator[Check]:
+def _checks(network: Network, voltage: Complexes, outputs: Complexes) -> Iterator[_Check]:
     bus, branch, unit = network.buses, network.branches, network.injectors
     base = network.case.base_mva
 
@@ -83,14 +77,12 @@ def checks(network: Network, voltage: Complexes, outputs: Complexes) -> Iterator
         lower: Floats | float,
         upper: Floats | float,
         scale: float,
-    ) -> Iterator[Check]:
-        table, rows, at = where
-        for kind, limit, sign in ((kinds[0], lower, -1), (kinds[1], upper, 1)):
-            limits = np.broadcast_to(limit, values.shape)
-            excess = sign * (values - limits)
-            yield Check(
-                kind, table, rows, bus.id[at], values, limits, excess, scale, lower != upper
-            )
+    ) -> Iterator[_Check]:
+        for kind, limit, excess in (
+            (kinds[0], lower, lower - values),
+            (kinds[1], upper, values - upper),
+        ):
+            yield _Check(kind, where, values, limit, excess, scale, lower != upper)
 
     buses = ("bus", bus.row, np.arange(len(bus.id)))
     mismatch = power_mismatch(network, voltage, outputs)
@@ -129,23 +121,23 @@ def checks(network: Network, voltage: Complexes, outputs: Complexes) -> Iterator
 def largest_violation(network: Network, voltage: Complexes, outputs: Complexes) -> float:
     if not (np.isfinite(voltage).all() and np.isfinite(outputs).all()):
         return np.inf
-    return max(float(check.excess.max(initial=0)) for check in checks(network, voltage, outputs))
+    return max(float(check.excess.max(initial=0)) for check in _checks(network, voltage, outputs))
 
 
 def violated_limits(network: Network, voltage: Complexes, outputs: Complexes) -> list[Limit]:
     """Worst first, by the excess in per unit."""
     found: list[tuple[float, Limit]] = []
-    for check in checks(network, voltage, outputs):
+    for check in _checks(network, voltage, outputs):
         broken = check.excess > TOLERANCE
-        found += zip(check.excess[broken], check.select(broken), strict=True)
+        found += zip(check.excess[broken], check.select(network, broken), strict=True)
     return [limit for _, limit in sorted(found, key=lambda pair: -pair[0])]
 
 
 def binding_limits(network: Network, voltage: Complexes, outputs: Complexes) -> list[Limit]:
     return [
         limit
-        for check in checks(network, voltage, outputs)
-        for limit in check.select((check.excess > -_BINDING) & check.is_choice)
+        for check in _checks(network, voltage, outputs)
+        for limit in check.select(network, (check.excess > -_BINDING) & check.is_choice)
     ]
 
 

@@ -25,7 +25,7 @@ def predict(orders: Sequence[int], solver: str) -> Prediction:
     # Fitted to Clarabel, which keeps a dense matrix over each block's real triangle.
     order = np.asarray(orders, dtype=float)
     triangle = np.where(order > 2, order * (2 * order + 1), order**2)
-    seconds = 0.05 + np.sum(1e-4 * triangle + 1.5e-6 * triangle**2 + 5e-9 * triangle**3)
+    seconds = 0.05 + np.sum(1e-4 * triangle + 2.2e-6 * triangle**2 + 5e-9 * triangle**3)
     return Prediction(float(seconds), float(5e7 + np.sum(2e3 * triangle + 70 * triangle**2)))
 
 

@@ -92,7 +92,8 @@ def _library() -> ctypes.CDLL:
 
 
 def _view(address: int, size: int, kind: Any = _REAL) -> Any:
-    return np.frombuffer((kind * size).from_address(address), dtype=kind) if size else np.empty(0)
+    dtype = np.float64 if kind is _REAL else np.intc
+    return np.frombuffer((kind * size).from_address(address), dtype) if size else np.empty(0)
 
 
 class _Callbacks:

@@ -153,7 +153,8 @@ class _Descent:
         centre, findings = self._centre, self._findings
         if centre.seen_sigma < aim * (1 - 1e-7):
             if self._penalty < _LAST_PENALTY * self._scale:
-                self._penalty = min(10 * self._penalty, _LAST_PENALTY * self._scale)
+                growth = 10 if findings.target < math.inf else 100
+                self._penalty = min(growth * self._penalty, _LAST_PENALTY * self._scale)
                 return False
             error = self._shortfall + self._held_back / self._penalty
             at_peak = centre.converged and error < _PEAK_TOLERANCE

@@ -25,6 +25,7 @@ _OPTIONS: Options = {
     "mumps_pivot_order": 6,  # minimum degree that sets dense rows aside
     "mumps_permuting_scaling": 0,
     "mumps_mem_percent": 100,
+    "min_refinement_steps": 0,
 }
 
 

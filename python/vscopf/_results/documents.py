@@ -43,6 +43,8 @@ class Document:
 
 
 def plain(value: Any) -> Any:
+    if type(value) in (str, int, bool):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if hasattr(value, "columns"):

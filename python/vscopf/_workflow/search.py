@@ -106,11 +106,7 @@ class Search:
 
     def try_other_starts(self, findings: Findings) -> None:
         """Go on until the target is met at a local optimum, or two starts find the same peak."""
-        if (
-            findings.target == math.inf
-            and findings.peaks
-            and len(self.network.buses.id) > _SMALL_GRID
-        ):
+        if findings.target == math.inf and findings.peaks:
             return
         with self.control.stage("refine"):
             for start in self._other_starts(findings):
