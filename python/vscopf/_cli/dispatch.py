@@ -1,6 +1,7 @@
 """The commands solve, max-sigma, relax and info."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,8 @@ def _written(arguments: argparse.Namespace, result: Result) -> common.Outcome:
         result.save(arguments.out, overwrite_input=arguments.overwrite_input)
     if result.verified and arguments.csv is not None:
         result.to_csv(arguments.csv)
+    if not result.verified and (arguments.out or arguments.csv):
+        print(f"{arguments.out or arguments.csv} was not written: no dispatch", file=sys.stderr)
     return result, result.verified
 
 

@@ -1,5 +1,6 @@
 """Which conic solver runs, and what happens when its answer does not check out."""
 
+import sys
 from collections.abc import Sequence
 
 from vscopf import _core
@@ -11,6 +12,7 @@ from vscopf._progress import logger
 
 _DEFAULT_CVXPY_SOLVER = "CLARABEL"
 _QUICK_SECONDS = 1.0
+_IMPORT_SECONDS = 5.0
 _SECOND_OPINION_SECONDS = 120.0
 
 
@@ -50,7 +52,8 @@ class ConicSolver:
         if self.name == "auto":
             seconds = predict(orders, _DEFAULT_CVXPY_SOLVER).seconds
             names = [NATIVE]
-            if seconds <= min(_SECOND_OPINION_SECONDS, self._control.remaining()):
+            start_up = 0 if "cvxpy" in sys.modules else _IMPORT_SECONDS
+            if seconds <= min(_SECOND_OPINION_SECONDS, self._control.remaining() - start_up):
                 names.insert(seconds > _QUICK_SECONDS, _DEFAULT_CVXPY_SOLVER)
         allowed = self.memory()
         fitting = [name for name in names if predict(orders, name).memory <= allowed]

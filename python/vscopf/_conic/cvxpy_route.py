@@ -6,6 +6,7 @@ its one equality. On grids of a thousand buses the primal form ends in numerical
 
 import math
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
@@ -57,22 +58,31 @@ def cone_constraint(group: BlockGroup, packed: cp.Expression) -> cp.Constraint:
     return cp.PSD(cp.reshape(embedding @ packed, (group.count, side, side), order="C"))
 
 
+def _multipliers(group: BlockGroup) -> tuple[cp.Expression, cp.Constraint]:
+    """A group's packed multipliers, and the cone that they come from."""
+    if group.real or group.order <= 2:
+        packed = cp.Variable(len(group.rows))
+        return packed, cone_constraint(group, packed)
+    # Any real symmetric matrix of twice the order, not one of the embedding's shape: that is the
+    # exact dual of the embedded block, and without it Clarabel stalls on a thousand buses.
+    side = 2 * group.order
+    folding = real_embedding(group.order, real=False).T @ real_embedding(side, real=True)
+    free = cp.Variable(group.count * folding.shape[1])
+    cone = cone_constraint(replace(group, order=side, real=True), free)
+    return sp.kron(sp.eye_array(group.count), folding, "csr") @ free, cone
+
+
 class _Dual:
     def __init__(self, program: _core.ConicProgram) -> None:
         self._program = program
-        self._groups = block_groups(program)
-        self._rows = np.concatenate([group.rows for group in self._groups] or [np.zeros(0, int)])
+        groups = block_groups(program)
+        self._rows = np.concatenate([group.rows for group in groups] or [np.zeros(0, int)])
         self._equalities = len(program.b)
-        self._multipliers = cp.Variable(self._equalities + len(self._rows))
+        parts = [_multipliers(group) for group in groups]
+        self._cones = [cone for _, cone in parts]
+        self._multipliers = cp.hstack([cp.Variable(self._equalities), *(z for z, _ in parts)])
         self._slope = sp.vstack([program.A, program.F[self._rows]]).T @ self._multipliers
         self._value = np.concatenate([program.b, -program.g[self._rows]]) @ self._multipliers
-        self._cones = []
-        first = self._equalities
-        for group in self._groups:
-            self._cones.append(
-                cone_constraint(group, self._multipliers[first : first + len(group.rows)])
-            )
-            first += len(group.rows)
 
     def optimum(self) -> cp.Problem:
         program = self._program
@@ -99,12 +109,13 @@ class _Dual:
             solution.y, solution.z = found[: self._equalities], z
 
 
-def _options(name: str, control: Control, threads: int) -> dict[str, Any]:
-    seconds = control.remaining()
+def _options(name: str, seconds: float, threads: int, orders: list[int]) -> dict[str, Any]:
     limited = math.isfinite(seconds)
     if name == "CLARABEL":
         return {
             "chordal_decomposition_enable": False,
+            # Its supernodal factorisation pays only for large blocks.
+            "direct_solve_method": "qdldl" if max(orders, default=0) <= 14 else "auto",
             "max_threads": threads,
             "time_limit": seconds,
         }
@@ -116,17 +127,11 @@ def _options(name: str, control: Control, threads: int) -> dict[str, Any]:
     return {}
 
 
-def _run(problem: cp.Problem, name: str, control: Control, threads: int, **more: float) -> str:
+def _run(problem: cp.Problem, name: str, verbose: bool, options: dict[str, Any]) -> str:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # accuracy is checked, not taken on trust
-            problem.solve(
-                solver=name,
-                verbose=control.verbose,
-                canon_backend=cp.SCIPY_CANON_BACKEND,
-                **_options(name, control, threads),
-                **more,
-            )
+            problem.solve(name, verbose=verbose, canon_backend=cp.SCIPY_CANON_BACKEND, **options)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a Rust panic is no Exception
@@ -140,19 +145,23 @@ def _run(problem: cp.Problem, name: str, control: Control, threads: int, **more:
 def solve_with_cvxpy(
     program: _core.ConicProgram, name: str, control: Control, threads: int
 ) -> _core.ConicSolution:
+    def run(problem: cp.Problem, **more: float) -> str:
+        options = _options(name, control.remaining(), threads, program.blocks)
+        return _run(problem, name, control.verbose, options | more)
+
     dual = _Dual(program)
     problem = dual.optimum()
-    status = _run(problem, name, control, threads)
+    status = run(problem)
     if status == cp.SOLVER_ERROR and name == "CLARABEL" and not control.stopped():
         # Free multipliers leave zero pivots, for which its default is sometimes too little.
-        status = _run(problem, name, control, threads, static_regularization_constant=1e-6)
+        status = run(problem, static_regularization_constant=1e-6)
     solution = _core.ConicSolution()
     if status in _STATUSES and problem.constraints[0].dual_value is not None:
         solution.status = _STATUSES[status]
         solution.x = np.atleast_1d(problem.constraints[0].dual_value)
         solution.iterations = problem.solver_stats.num_iters or 0
         dual.read_multipliers(solution)
-    elif not control.stopped() and _run(dual.ray(), name, control, threads) in _STATUSES:
+    elif not control.stopped() and run(dual.ray()) in _STATUSES:
         dual.read_multipliers(solution)
         if program.proves_infeasible(solution.y, solution.z):
             solution.status = _core.ConicStatus.INFEASIBLE
