@@ -114,8 +114,10 @@ def _options(name: str, seconds: float, threads: int, orders: list[int]) -> dict
     if name == "CLARABEL":
         return {
             "chordal_decomposition_enable": False,
-            # Its supernodal factorisation pays only for large blocks.
-            "direct_solve_method": "qdldl" if max(orders, default=0) <= 14 else "auto",
+            # Its supernodal factorisation pays only where large blocks dominate.
+            "direct_solve_method": "faer"
+            if sum(k**6 for k in orders) > 1e4 * len(orders)
+            else "qdldl",
             "max_threads": threads,
             "time_limit": seconds,
         }
