@@ -115,12 +115,14 @@ void assign_roles(Grid& grid) {
       grid.warnings.push_back(text(
           declared.empty() ? text("the island of ", name_buses(grid, members), " has no slack bus")
                            : text(name_buses(grid, declared), " are slack buses of one island"),
-          "; ", name_buses(grid, {slack}), " is taken as the slack, and sigma_min depends on that"));
+          "; ", name_buses(grid, {slack}),
+          " is taken as the slack, and sigma_min depends on that"));
     }
     if (slack != balancing) {
-      grid.warnings.push_back(text("slack ", name_buses(grid, {slack}),
-                                   " has no generator in service; it stays the Jacobian's slack, and ",
-                                   name_buses(grid, {balancing}), " balances power flows"));
+      grid.warnings.push_back(
+          text("slack ", name_buses(grid, {slack}),
+               " has no generator in service; it stays the Jacobian's slack, and ",
+               name_buses(grid, {balancing}), " balances power flows"));
     }
   }
 }

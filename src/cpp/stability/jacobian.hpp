@@ -8,7 +8,7 @@ namespace vscopf::detail {
 
 struct JacobianLayout {
   JacobianLayout(int bus_count, const std::vector<int>& slacks);
- explicit JacobianLayout(const Grid& grid) : JacobianLayout(count(grid.buses), grid.slacks) {}
+  explicit JacobianLayout(const Grid& grid) : JacobianLayout(count(grid.buses), grid.slacks) {}
   int half() const { return count(buses); }
   int order() const { return 2 * half(); }
 
