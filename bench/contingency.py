@@ -16,7 +16,7 @@ from vscopf._network import Network
 CASE = "case300"
 
 
-def looped(case, study):
+def looped(case: vscopf.Case, study: vscopf.Contingencies) -> tuple[np.ndarray, float]:
     """σ_min by outage, and the seconds in runpf and svd.
 
     The loop starts from the intact voltages too, skips islanding, and is handed its Jacobians.
@@ -40,7 +40,7 @@ def looped(case, study):
     return sigmas, total
 
 
-def main():
+def main() -> None:
     report = Report(__doc__)
     warnings.simplefilter("ignore")
     case = vscopf.load_case(CASE)

@@ -10,7 +10,7 @@ CASE = "case118"
 OPTIONS = {"solver": "native", "bound": "plain", "progress": False}
 
 
-def main():
+def main() -> None:
     report = Report(__doc__)
     case = vscopf.load_case(CASE)
     vscopf.solve(case, **OPTIONS)  # Neither side pays for loading Ipopt.

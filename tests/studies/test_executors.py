@@ -73,7 +73,10 @@ def test_ctrl_c_ends_the_workers_and_keeps_what_was_finished(tmp_path):
     loads.write_text("hour,scale\n" + "".join(f"{k},{1 - k / 1e4}\n" for k in range(2000)))
     command = ["scenarios", "case14", loads, "--workers", "2", "--resume", resume]
     with subprocess.Popen(
-        [sys.executable, "-m", "vscopf", *command], stderr=subprocess.PIPE
+        [sys.executable, "-m", "vscopf", *command],
+        stderr=subprocess.PIPE,
+        # A background job inherits an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as job:
         try:
             wait_for_items(resume, 2)
