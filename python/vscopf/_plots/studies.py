@@ -64,7 +64,8 @@ def plot_sweep(sweep: Sweep, path: PathLike) -> None:
         panel.set(xlabel=f"required {SIGMA_C} (pu)", ylabel=literal(f"cost ({sweep.cost_unit})"))
         if first := sweep.opf_sigma:
             to_margin = (lambda s: 100 * (s / first - 1), lambda m: first * (1 + m / 100))
-            panel.secondary_xaxis("top", to_margin).set_xlabel("margin over the plain OPF (%)")
+            top = panel.secondary_xaxis("top", functions=to_margin)
+            top.set_xlabel("margin over the plain OPF (%)")
         panel.legend()
 
 
