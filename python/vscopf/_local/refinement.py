@@ -79,6 +79,7 @@ class _Descent:
         self._proximity = 0.0  # the weight on moves of |V|, the trust region
         self._held_back = 0.0  # what that weight was worth in the last round, in $/h
         self._failures = self._setbacks = 0
+        self._follow_mishaps = 0
         self._may_follow = True
 
     def run(self) -> None:
@@ -122,24 +123,25 @@ class _Descent:
     def _move_to(self, found: Point, goal: Goal, followed: bool) -> bool:
         """Make `found` the centre, or else learn from it what the round's model lacked."""
         centre = self._centre
+        shortfall = max(1 - found.sigma_min / found.seen_sigma, 0)
+        # Following fails from too far, or when another singular value comes down. Probe once more.
+        mishap = followed and not (found.converged and shortfall <= _PEAK_TOLERANCE)
+        self._follow_mishaps += mishap
+        self._may_follow = not mishap and self._follow_mishaps < _MOST_FAILURES
         if found.sigma_min == 0 or (followed and not found.converged):
             self._failures += not followed
-            self._may_follow &= not followed
             return False
-        shortfall = max(1 - found.sigma_min / found.seen_sigma, 0)
         step = float(np.sum((np.abs(found.voltage) - np.abs(centre.voltage)) ** 2))
         self._held_back = self._proximity * step
         worse = goal.merit(found.cost, found.sigma_min) > goal.merit(centre.cost, centre.sigma_min)
         rejected = worse and centre.within_limits and shortfall > _TRUSTED_SHORTFALL
-        if followed and shortfall > _PEAK_TOLERANCE:
-            self._may_follow = False  # another singular value has come down
         if rejected or (worse and shortfall > max(self._shortfall / 2, _PEAK_TOLERANCE)):
             self._setbacks += 1
             if self._setbacks > 2:
                 missing_curvature = found.elasticity * shortfall / max(step, 1e-12)
                 self._proximity = 2 * self._proximity + missing_curvature
         else:
-            self._proximity /= 5
+            self._proximity /= 2 if self._setbacks > 4 else 5
 
         self._reminders = binding_directions(found)
         if rejected:
@@ -157,7 +159,9 @@ class _Descent:
                 self._penalty = min(growth * self._penalty, _LAST_PENALTY * self._scale)
                 return False
             error = self._shortfall + self._held_back / self._penalty
-            at_peak = centre.converged and error < _PEAK_TOLERANCE
+            # Rounds that swing about a flat top have nothing left to gain.
+            tolerance = _PEAK_TOLERANCE * (10 if self._setbacks > 2 else 1)
+            at_peak = centre.converged and error < tolerance
             findings.peaks += at_peak
             return at_peak
         if aim < findings.target:
