@@ -45,36 +45,49 @@ def scipy_assembly(network: Network, pattern: _core.Pattern) -> tuple[Any, Any]:
     return keys, sp.csr_array((values, places), shape=(len(keys), pattern.size))
 
 
-def measure(report: Report, name: str) -> tuple[float, float]:
-    """The speed-up, and the seconds for each coefficient."""
-    network = Network(vscopf.load_case(name), warn=False)
-    pattern = _core.Pattern(network.grid, squared=True)
-    # Results are kept, so that a small grid too gets fresh memory each time, as it does in use.
-    kept: list[Any] = []
-    _, seconds = timed(lambda: kept.append(_core.LmiMap(network.grid, pattern)), repeats=9)
-    ours = kept[0]
-    _, scipy_seconds = timed(lambda: kept.append(scipy_assembly(network, pattern)), repeats=9)
-    keys, rows = kept[-1]
-    w = np.random.default_rng(0).normal(size=pattern.size)
-    theirs = sp.csr_array((rows @ w, np.divmod(keys, ours.order)), shape=(ours.order,) * 2)
-    if abs(sp.triu(ours.evaluate(w)) - theirs).max() > 1e-12 * abs(theirs).max():
-        raise SystemExit(f"the two assemblies of {name} differ")
-    size = ours.coefficients.nnz
-    report.row(
-        "LMI assembly",
-        case=name,
-        coefficients=size,
-        core_ms=1e3 * seconds,
-        scipy_ms=1e3 * scipy_seconds,
-        core_ns_each=1e9 * seconds / size,
-    )
-    return scipy_seconds / seconds, seconds / size
+class Contest:
+    """The least time of each assembly on one case."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.network = Network(vscopf.load_case(name), warn=False)
+        self.pattern = _core.Pattern(self.network.grid, squared=True)
+        self.core_seconds = self.scipy_seconds = np.inf
+        # Results are kept, so that a small grid too gets fresh memory each time, as it does in use.
+        self.kept: list[tuple[_core.LmiMap, Any]] = []
+
+    def run(self) -> None:
+        ours, seconds = timed(lambda: _core.LmiMap(self.network.grid, self.pattern))
+        self.core_seconds = min(self.core_seconds, seconds)
+        theirs, seconds = timed(lambda: scipy_assembly(self.network, self.pattern))
+        self.scipy_seconds = min(self.scipy_seconds, seconds)
+        self.kept.append((ours, theirs))
+
+    def outcome(self, report: Report) -> tuple[float, float]:
+        """The speed-up, and the seconds for each coefficient."""
+        ours, (keys, rows) = self.kept[0]
+        w = np.random.default_rng(0).normal(size=self.pattern.size)
+        theirs = sp.csr_array((rows @ w, np.divmod(keys, ours.order)), shape=(ours.order,) * 2)
+        if abs(sp.triu(ours.evaluate(w)) - theirs).max() > 1e-12 * abs(theirs).max():
+            raise SystemExit(f"the two assemblies of {self.name} differ")
+        size = ours.coefficients.nnz
+        report.row(
+            "LMI assembly",
+            case=self.name,
+            coefficients=size,
+            core_ms=1e3 * self.core_seconds,
+            scipy_ms=1e3 * self.scipy_seconds,
+            core_ns_each=1e9 * self.core_seconds / size,
+        )
+        return self.scipy_seconds / self.core_seconds, self.core_seconds / size
 
 
 def main() -> None:
     report = Report(__doc__)
-    names = ("case1354pegase", "case2869pegase", "case9241pegase", "case13659pegase")
-    (speed_up, small), *_, (_, large) = (measure(report, name) for name in names)
+    contests = [Contest("case1354pegase"), Contest("case13659pegase")]
+    for contest in 15 * contests:  # in turns, so that a slow spell of the machine hits both
+        contest.run()
+    (speed_up, small), (_, large) = (contest.outcome(report) for contest in contests)
     report.target("at least 5 times SciPy's speed on 1354 buses", speed_up, speed_up >= 5)
     report.target(
         "time for each coefficient, 13659 over 1354 buses, at most 1", large / small, large <= small

@@ -25,48 +25,58 @@ class BlockSum {
 
   void add(const Pairing& pairing) {
     const Stencils::Place place = pairing.places[pairing.right->neighbour];
-    if (slot_[place.real] < 0) {
-      slot_[place.real] = count(places_);
-      places_.push_back(place.real);
-      sums_.emplace_back();
+    int& slot = slot_[place.real];
+    if (slot < 0) {
+      slot = count(sums_);
+      sums_.push_back({place.real, {}, {}});
     }
-    Sums& sums = sums_[slot_[place.real]];
+    Sums& sums = sums_[slot];
+    const Stencils::Term left = *pairing.left, right = *pairing.right;
+    const double sign = place.imaginary_sign;
     for (int entry = 0; entry < 4; ++entry) {
-      const Complex a = pairing.left->h[entry / 2], b = pairing.right->h[entry % 2];
-      sums[entry][0] += a.real() * b.real() + a.imag() * b.imag();
-      sums[entry][1] += place.imaginary_sign * (a.imag() * b.real() - a.real() * b.imag());
+      const Complex a = left.h[entry / 2], b = right.h[entry % 2];
+      sums.real[entry] += a.real() * b.real() + a.imag() * b.imag();
+      sums.imaginary[entry] += sign * (a.imag() * b.real() - a.real() * b.imag());
     }
   }
 
   // Appends the entries that are in the upper triangle, and are on its diagonal or not zero.
   void move_to(LmiMap& map, std::vector<int>& starts, int row, int column) {
-    if (places_.size() > 1) std::sort(places_.begin(), places_.end());
+    const auto by_place = [](const Sums& a, const Sums& b) { return a.place < b.place; };
+    if (!std::is_sorted(sums_.begin(), sums_.end(), by_place)) {
+      std::sort(sums_.begin(), sums_.end(), by_place);
+    }
     int* indices = map.coefficients.innerIndexPtr();
     double* values = map.coefficients.valuePtr();
+    const int half = map.order / 2;
+    int stored = starts.back();
     for (int entry = 0; entry < 4; ++entry) {
-      const int r = row + entry / 2 * (map.order / 2), s = column + entry % 2 * (map.order / 2);
+      const int r = row + entry / 2 * half, s = column + entry % 2 * half, first = stored;
       if (row == column && r > s) continue;
-      int stored = starts.back();
-      for (const int place : places_) {
-        for (const int part : {0, 1}) {
-          indices[stored] = place + part;
-          values[stored] = sums_[slot_[place]][entry][part];
-          stored += values[stored] != 0;
-        }
+      for (const Sums& sums : sums_) {
+        const double real = sums.real[entry], imaginary = sums.imaginary[entry];
+        const int place = indices[stored] = sums.place;
+        values[stored] = real;
+        stored += real != 0;
+        indices[stored] = place + 1;
+        values[stored] = imaginary;
+        stored += imaginary != 0;
       }
-      if (stored == starts.back() && r != s) continue;
+      if (stored == first && r != s) continue;
       map.row.push_back(std::min(r, s));
       map.column.push_back(std::max(r, s));
       starts.push_back(stored);
     }
-    for (const int place : places_) slot_[place] = -1;
-    places_.clear();
+    for (const Sums& sums : sums_) slot_[sums.place] = -1;
     sums_.clear();
   }
 
  private:
-  using Sums = std::array<std::array<double, 2>, 4>;  // the coefficients of Re and Im
-  std::vector<int> slot_, places_;
+  struct Sums {
+    int place;
+    std::array<double, 4> real, imaginary;
+  };
+  std::vector<int> slot_;
   std::vector<Sums> sums_;
 };
 
@@ -126,6 +136,7 @@ LmiMap assemble_lmi(const Grid& grid, const Pattern& pattern) {
   map.order = layout.order();
   map.coefficients.resizeNonZeros(most_values);
   std::vector<int> starts{0};
+  for (auto* list : {&starts, &map.row, &map.column}) list->reserve(most_values / 2 + 1);
   std::vector<Pairing> pairings;
   BlockSum block(pattern.size());
   ColumnMerge merge(layout.half());
