@@ -127,7 +127,6 @@ void bind_forms(py::module_& module) {
              return py::make_tuple(VSCOPF_COLUMN(std::int64_t, e.low),
                                    VSCOPF_COLUMN(std::int64_t, e.high));
            })
-      .def("rank_one", &Pattern::rank_one)
       .def("real_matrix", &real_matrix)
       .def("injection_forms",
            [=](const Pattern& pattern, const Grid& grid) {

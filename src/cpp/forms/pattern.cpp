@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "support/text.hpp"
-#include "vscopf/errors.hpp"
-
 namespace vscopf::detail {
 
 Graph network_graph(const Grid& grid) {
@@ -57,21 +54,6 @@ void Pattern::add_real_part(RowBuilder<>& row, int i, int j, Complex coefficient
   const int real = place(i, j);
   if (coefficient.real() != 0) row.add(real, coefficient.real());
   if (i != j && coefficient.imag() != 0) row.add(real + 1, (i < j ? -1 : 1) * coefficient.imag());
-}
-
-Vector Pattern::rank_one(const ComplexVector& voltage) const {
-  if (voltage.size() != buses()) {
-    throw OptionError(text(voltage.size(), " voltages were given for ", buses(), " buses"));
-  }
-  Vector w(size());
-  int next = 0;
-  for (; next < buses(); ++next) w[next] = std::norm(voltage[next]);
-  for (const Edge& edge : edges_) {
-    const Complex entry = voltage[edge.low] * std::conj(voltage[edge.high]);
-    w[next++] = entry.real();
-    w[next++] = entry.imag();
-  }
-  return w;
 }
 
 }  // namespace vscopf::detail

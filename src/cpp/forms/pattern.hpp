@@ -35,8 +35,6 @@ class Pattern {
   // Adds Re(coefficient W_ij) to the open row.
   void add_real_part(RowBuilder<>& row, int i, int j, Complex coefficient) const;
 
-  Vector rank_one(const ComplexVector& voltage) const;
-
  private:
   std::vector<Edge> edges_;
   std::vector<int> first_edge_;
