@@ -2,8 +2,12 @@
 
 import math
 from numbers import Integral, Real
+from typing import Literal, get_args
 
 from vscopf._errors import OptionError
+
+LmiChoice = Literal["subspace", "whole"]
+LMI_CHOICES = get_args(LmiChoice)
 
 
 def non_negative(name: str, value: object) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 
 from vscopf._cli import common
 from vscopf._errors import OptionError
+from vscopf._options import LMI_CHOICES
 from vscopf._results.result import Result, load_result
 from vscopf._workflow.info import info
 from vscopf._workflow.relax import relax
@@ -28,7 +29,7 @@ def register(commands: common.Commands) -> None:
     common.add_threshold(parser)
     common.add_solver_options(parser)
     parser.add_argument(
-        "--lmi", choices=("subspace", "whole"), default="subspace", help="in rounds, or all at once"
+        "--lmi", choices=LMI_CHOICES, default="subspace", help="in rounds, or all at once"
     )
 
     common.add_command(commands, "info", "show what was read from a case", _info)

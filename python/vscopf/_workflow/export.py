@@ -1,7 +1,6 @@
 """The relaxation handed over unsolved, to benchmark or to extend."""
 
 from collections.abc import Mapping
-from typing import Literal
 
 from vscopf import _core
 from vscopf._case.load import CaseSource
@@ -10,7 +9,7 @@ from vscopf._conic.sdpa import sdpa_text
 from vscopf._control import Control
 from vscopf._files import PathLike, refuse_input, write_whole
 from vscopf._network import Network, PvChoice
-from vscopf._options import one_of, threshold
+from vscopf._options import LMI_CHOICES, LmiChoice, one_of, threshold
 from vscopf._workflow.solve import new_search
 
 
@@ -21,7 +20,7 @@ def export_sdpa(
     sigma: float | None = None,
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
-    lmi: Literal["subspace", "whole"] = "subspace",
+    lmi: LmiChoice = "subspace",
 ) -> float:
     """Write the relaxation in SDPA's sparse format. Returns the factor from its optimum to $/h.
 
@@ -40,7 +39,7 @@ def cvxpy_model(
     sigma: float | None = None,
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
-    lmi: Literal["subspace", "whole"] = "subspace",
+    lmi: LmiChoice = "subspace",
 ) -> CvxpyModel:
     """The relaxation as cvxpy expressions and constraints, to which you can add your own.
 
@@ -58,7 +57,7 @@ def _stated(
     lmi: str,
 ) -> tuple[Network, _core.OpfModel, _core.ConicProgram]:
     required = threshold(sigma, None)[0] or 0.0
-    whole = one_of("lmi", lmi, ("subspace", "whole")) == "whole"
+    whole = one_of("lmi", lmi, LMI_CHOICES) == "whole"
     control = Control()
     search = new_search(case, pv, fixed_voltages, control, "native")
     program = control.run("export", False, lambda: search.relaxations.program(required, whole))

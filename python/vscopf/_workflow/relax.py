@@ -12,7 +12,7 @@ from vscopf._conic.bounds import Bound
 from vscopf._control import Control
 from vscopf._errors import SolverError
 from vscopf._network import PvChoice
-from vscopf._options import one_of, threshold
+from vscopf._options import LMI_CHOICES, LmiChoice, one_of, threshold
 from vscopf._recovery import eigenvalue_ratio, recover_voltage, spectrum
 from vscopf._results.result import History, Relaxation
 from vscopf._results.tables import bus_table, gen_table
@@ -36,7 +36,7 @@ def relax(
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "auto",
-    lmi: Literal["subspace", "whole"] = "subspace",
+    lmi: LmiChoice = "subspace",
     time_limit: float | None = None,
     memory_limit_mb: float | None = None,
     threads: int | None = None,
@@ -49,7 +49,7 @@ def relax(
     a growing subspace. The other arguments are those of `solve`.
     """
     sigma, margin = threshold(sigma, margin)
-    whole_lmi = one_of("lmi", lmi, ("subspace", "whole")) == "whole"
+    whole_lmi = one_of("lmi", lmi, LMI_CHOICES) == "whole"
     control = Control(time_limit, verbose)
     search = new_search(
         case, pv, fixed_voltages, control, solver, "plain", threads, memory_limit_mb
