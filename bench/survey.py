@@ -26,8 +26,8 @@ def survey(report: Report, baseline: Baseline, pv: str, misses: dict[str, list[s
         misses["cost"].append(label)
     if len(results) < 3 or not half.verified:
         misses["target"].append(label)
-    for result in filter(lambda result: result.verified, results):
-        misses["check"] += [f"{label}: {fault}" for fault in faults(case, result, pv)]
+    found = [fault for result in results if result.verified for fault in faults(case, result, pv)]
+    misses["check"] += [f"{label}: {fault}" for fault in found]
     report.row(
         "PGLib",
         case=label,
@@ -38,6 +38,7 @@ def survey(report: Report, baseline: Baseline, pv: str, misses: dict[str, list[s
         half_way=half.status,
         half_cost=half.cost,
         gap=half.gap,
+        faults=len(found),
         max_seconds=peak.seconds["total"],
         half_seconds=half.seconds["total"],
     )
