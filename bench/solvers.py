@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import math
 import os
 import resource
 import sys
@@ -77,7 +78,9 @@ def _race_one(name: str, sigma: float, threads: int) -> tuple[float, float, list
         bounds[:] = [opf.model.cost_scale * program.checked_bound(s.y, s.z) for s in found]
         return found[0]
 
-    opf.solve(network.grid, both, sigma, False, 12, float("inf"), network.buses.voltage)
+    opf.solve(
+        network.grid, both, sigma, False, _core.MOST_LMI_ROUNDS, math.inf, network.buses.voltage
+    )
     return controls["CLARABEL"].seconds()["conic"], controls["native"].seconds()["conic"], bounds
 
 

@@ -173,6 +173,8 @@ class RoundOutcome:
     solution: ConicSolution
     basis: Floats
 
+MOST_LMI_ROUNDS: int
+
 class RelaxedOpf:
     model: OpfModel
     def __init__(self, grid: Grid, decomposition: Decomposition, /) -> None: ...

@@ -8,6 +8,7 @@ from vscopf._errors import OptionError
 
 LmiChoice = Literal["subspace", "whole"]
 LMI_CHOICES = get_args(LmiChoice)
+GAP_TOLERANCE = 1e-4
 
 
 def non_negative(name: str, value: object) -> float:

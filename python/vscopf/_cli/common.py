@@ -13,7 +13,7 @@ from vscopf._case.load import load_case
 from vscopf._errors import OutputError
 from vscopf._files import refuse_input
 from vscopf._network import PvChoice
-from vscopf._options import non_negative
+from vscopf._options import GAP_TOLERANCE, non_negative
 from vscopf._results.documents import Document
 from vscopf._workflow.solve import BOUND_CHOICES
 
@@ -82,9 +82,9 @@ def add_bound_options(parser: argparse.ArgumentParser, bound: str = "auto") -> N
     parser.add_argument(
         "--gap-tolerance",
         type=fraction,
-        default=1e-4,
+        default=GAP_TOLERANCE,
         metavar="GAP",
-        help="the largest gap called optimal (default: 1e-4)",
+        help="the largest gap called optimal (default: %(default)g)",
     )
 
 

@@ -77,7 +77,7 @@ class Relaxations:
         voltage: Complexes | None = None,
         *,
         whole_lmi: bool = False,
-        most_rounds: int = 12,
+        most_rounds: int = _core.MOST_LMI_ROUNDS,
         enough: float = math.inf,
     ) -> Bound:
         """Raises SolverError, before any large allocation, if memory would not suffice."""

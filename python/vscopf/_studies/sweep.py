@@ -15,7 +15,7 @@ from vscopf._case.load import CaseSource
 from vscopf._errors import OptionError
 from vscopf._files import PathLike
 from vscopf._network import PvChoice
-from vscopf._options import non_negative, positive_integer
+from vscopf._options import GAP_TOLERANCE, non_negative, positive_integer
 from vscopf._plots.studies import plot_sweep
 from vscopf._results.tables import Table
 from vscopf._results.text import facts, grid, paragraphs
@@ -94,7 +94,7 @@ def sweep(
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "native",
     bound: BoundChoice = "plain",
-    gap_tolerance: float = 1e-4,
+    gap_tolerance: float = GAP_TOLERANCE,
     executor: Executor | None = None,
     workers: int | None = None,
     resume: PathLike | None = None,

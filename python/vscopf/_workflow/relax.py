@@ -12,7 +12,7 @@ from vscopf._conic.bounds import Bound
 from vscopf._control import Control
 from vscopf._errors import SolverError
 from vscopf._network import PvChoice
-from vscopf._options import LMI_CHOICES, LmiChoice, one_of, threshold
+from vscopf._options import GAP_TOLERANCE, LMI_CHOICES, LmiChoice, one_of, threshold
 from vscopf._recovery import eigenvalue_ratio, recover_voltage, spectrum
 from vscopf._results.result import History, Relaxation
 from vscopf._results.tables import bus_table, gen_table
@@ -58,7 +58,7 @@ def relax(
     def job() -> Relaxation:
         required, voltage = sigma, None
         if margin is not None:
-            if (plain := search.plain_optimum(1e-4)) is not None:
+            if (plain := search.plain_optimum(GAP_TOLERANCE)) is not None:
                 required, voltage = finite((1 + margin) * plain.sigma_min), plain.voltage
             elif not search.proved_infeasible:
                 raise SolverError(

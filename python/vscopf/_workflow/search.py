@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
+from vscopf import _core
 from vscopf._conic.bounds import Bound, Relaxations
 from vscopf._conic.choice import ConicSolver
 from vscopf._control import Control
@@ -74,7 +75,7 @@ class Search:
         sigma: float,
         near: Point | None = None,
         enough: float = math.inf,
-        most_rounds: int = 12,
+        most_rounds: int = _core.MOST_LMI_ROUNDS,
     ) -> Bound | None:
         if self.control.stopped():
             return None

@@ -12,7 +12,7 @@ from vscopf._control import Control
 from vscopf._errors import OptionError
 from vscopf._local.steps import Start
 from vscopf._network import InjectorKind, Network, PvChoice
-from vscopf._options import non_negative, one_of, threshold
+from vscopf._options import GAP_TOLERANCE, non_negative, one_of, threshold
 from vscopf._results.result import Relaxation, Result
 from vscopf._workflow.search import Search
 from vscopf._workflow.verdict import Verdict
@@ -30,7 +30,7 @@ def solve(
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "auto",
     bound: BoundChoice = "auto",
-    gap_tolerance: float = 1e-4,
+    gap_tolerance: float = GAP_TOLERANCE,
     warm_start: Result | Relaxation | None = None,
     time_limit: float | None = None,
     memory_limit_mb: float | None = None,
@@ -88,7 +88,7 @@ def max_sigma(
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "auto",
     bound: BoundChoice = "auto",
-    gap_tolerance: float = 1e-4,
+    gap_tolerance: float = GAP_TOLERANCE,
     time_limit: float | None = None,
     memory_limit_mb: float | None = None,
     threads: int | None = None,

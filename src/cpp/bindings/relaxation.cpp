@@ -48,6 +48,7 @@ void bind_relaxation(py::module_& module) {
           "grid"_a, "solver"_a, "sigma"_a, "whole_lmi"_a, "most_rounds"_a, "enough"_a, "voltage"_a,
           WithoutGil());
 
+  module.attr("MOST_LMI_ROUNDS") = RoundSettings().most_rounds;
   module.def("checks_out", &checks_out, WithoutGil());
 }
 
