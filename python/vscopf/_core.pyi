@@ -223,7 +223,6 @@ class StableOpf:
         probes: Triplets | None = ...,
         sigma: float = ...,
         penalty: float = ...,
-        least_t: float = ...,
         follow: bool = ...,
     ) -> None: ...
     def pressure(self, multipliers: Floats, /) -> Floats: ...

@@ -13,12 +13,13 @@ def program_for(seed, probes, follow):
     triplets = grid.lowest_triplets(voltage, probes) if probes else None
     start = (voltage, network.injectors.output)
     return _core.StableOpf(
-        grid, _core.OpfModel(grid), *start, 1e-3, 2.0, triplets, 1.0, 5.0, 0.0, follow
+        grid, _core.OpfModel(grid), *start, 1e-3, 2.0, triplets, 1.0, 5.0, follow
     )
 
 
 @pytest.mark.parametrize(
-    ("seed", "probes", "follow"), [(0, 0, False), (1, 1, False), (2, 3, False), (3, 1, True)]
+    ("seed", "probes", "follow"),
+    [(0, 0, False), (1, 1, False), (2, 3, False), (3, 1, True), (4, 2, True)],
 )
 def test_derivatives_match_finite_differences(seed, probes, follow):
     program, rng = program_for(seed, probes, follow).program, np.random.default_rng(seed)
@@ -40,7 +41,7 @@ def test_derivatives_match_finite_differences(seed, probes, follow):
     np.testing.assert_allclose(hessian, np.tril(expected), atol=1e-4)
 
 
-@pytest.mark.parametrize(("probes", "follow"), [(3, False), (1, True)])
+@pytest.mark.parametrize(("probes", "follow"), [(3, False), (1, True), (3, True)])
 def test_singular_triplets_of_the_other_jacobian_satisfy_the_probe_equations(probes, follow):
     problem = program_for(4, probes, follow)
     program, added = problem.program, slice(problem.plain_constraints, None)

@@ -4,38 +4,50 @@ import numpy as np
 
 from vscopf import _core
 from vscopf._arrays import Floats
-from vscopf._local.steps import Point
+from vscopf._local.steps import Point, Probes
 
-_MOST_LOWEST, _MOST_PROBES = 6, 10
+_MOST_LOWEST, _MOST_PROBES, _MOST_FOLLOWED, _MOST_OLDER = 6, 10, 3, 2
 _NEAR = 1.05  # singular values within this factor of the level are probed
-_APART = 1.01  # and one beyond this factor does not stand in the way of following the lowest
+_APART = 1.01  # those that are followed must lie this far below the next
 _NEGLIGIBLE = 1e-4
 
 
-def binding_directions(point: Point) -> Floats:
+class Prober:
+    """Remembers the directions that mattered in earlier rounds, so that rounds do not cycle."""
+
+    def __init__(self, grid: _core.Grid, start: Point) -> None:
+        self._grid = grid
+        self._recent = _binding_directions(start)
+        self._older: list[Floats] = []
+
+    def choose(self, centre: Point, level: float, may_follow: bool) -> Probes:
+        """The lowest left singular vectors: followed if a few stand apart from the rest, and
+        otherwise fixed, together with the remembered directions."""
+        grid, voltage = self._grid, centre.voltage
+        lowest = grid.lowest_triplets(voltage, _MOST_LOWEST)
+        if may_follow and self._recent:
+            sigma = np.append(lowest.sigma, np.inf)
+            for count in range(len(self._recent), min(_MOST_FOLLOWED, len(lowest.sigma)) + 1):
+                if sigma[count] >= _APART * max(level, sigma[count - 1]):
+                    return Probes(grid.triplets_within(voltage, lowest.left[:, :count]), True)
+        span = lowest.left[:, : max(int(np.sum(lowest.sigma < _NEAR * level)), 1)]
+        for direction in self._recent + self._older:
+            new = direction - span @ (span.T @ direction)
+            if np.linalg.norm(new) > _NEGLIGIBLE and span.shape[1] < _MOST_PROBES:
+                span = np.column_stack([span, new / np.linalg.norm(new)])
+        return Probes(grid.triplets_within(voltage, span), False)
+
+    def learn(self, found: Point, *, slow: bool, rejected: bool) -> None:
+        """Keep what bound at `found`; more if rounds gain little, or if it is not moved to."""
+        self._older = (self._recent[:1] + self._older)[:_MOST_OLDER] if slow else []
+        self._recent = _binding_directions(found)
+        if rejected:
+            lowest = self._grid.lowest_triplets(found.voltage, 2)
+            missed = lowest.sigma < (found.sigma_min + found.seen_sigma) / 2
+            self._recent = [*lowest.left.T[missed], *self._recent]
+
+
+def _binding_directions(point: Point) -> list[Floats]:
     strength = np.sum(point.pressure**2, axis=0)
     chosen = strength > _NEGLIGIBLE * strength.sum()
-    directions: Floats = point.pressure[:, chosen] / np.sqrt(strength[chosen])
-    return directions
-
-
-def missed_directions(grid: _core.Grid, point: Point) -> Floats:
-    """The left singular vectors that fell well below what the probes saw."""
-    lowest = grid.lowest_triplets(point.voltage, 2)
-    return lowest.left[:, lowest.sigma < (point.sigma_min + point.seen_sigma) / 2]
-
-
-def choose_probes(
-    grid: _core.Grid, centre: Point, level: float, reminders: Floats, may_follow: bool
-) -> tuple[_core.Triplets, bool]:
-    """The lowest left singular vectors and the reminders; or, if the lowest stands alone and may
-    be followed, that one and True."""
-    lowest = grid.lowest_triplets(centre.voltage, _MOST_LOWEST)
-    if may_follow and reminders.shape[1] == 1 and not np.any(lowest.sigma[1:] < _APART * level):
-        return grid.triplets_within(centre.voltage, lowest.left[:, :1]), True
-    span = lowest.left[:, : max(int(np.sum(lowest.sigma < _NEAR * level)), 1)]
-    for direction in reminders.T:
-        new = direction - span @ (span.T @ direction)
-        if np.linalg.norm(new) > _NEGLIGIBLE and span.shape[1] < _MOST_PROBES:
-            span = np.column_stack([span, new / np.linalg.norm(new)])
-    return grid.triplets_within(centre.voltage, span), False
+    return list((point.pressure[:, chosen] / np.sqrt(strength[chosen])).T)

@@ -2,8 +2,8 @@
 
 Each round's constraint is a necessary condition, so a round that ends with the true σ_min on
 target ends at a local optimum. Otherwise the next round probes the new lowest singular vectors
-together with the directions that bound in this one, which keeps it from cycling. Once a single
-singular value binds, the last round follows its triplet exactly.
+together with the directions that bound in this one, which keeps it from cycling. Once it is clear
+which singular values bind, the last round follows their triplets exactly.
 """
 
 import math
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vscopf._local.probes import binding_directions, choose_probes, missed_directions
+from vscopf._local.probes import Prober
 from vscopf._local.steps import Goal, LocalSolver, Point
 from vscopf._progress import logger
 from vscopf._verification import holds_margin
@@ -20,6 +20,7 @@ _MOST_ROUNDS = 40
 _MOST_FAILURES = 3
 _LONGEST_STEP = 1.5  # the factor on σ_min that one round may ask for
 _TRUSTED_SHORTFALL = 1e-2  # of the true σ_min from what the probes saw
+_SLOW = 0.4  # the share of that shortfall that a slow round leaves
 _NEIGHBOUR = 2e-2  # the change of σ over which an optimum's triplet is followed at once
 _FIRST_PENALTY, _LAST_PENALTY = 1.0, 1e4  # in units of the cost
 _AIM_ABOVE = 2e-7
@@ -66,7 +67,7 @@ def refine(local: LocalSolver, start: Point, findings: Findings) -> None:
 class _Descent:
     def __init__(self, local: LocalSolver, start: Point, findings: Findings) -> None:
         self._local = local
-        self._grid = local.network.grid
+        self._prober = Prober(local.network.grid, start)
         self._findings = findings
         self._start = self._centre = start
         self._scale = max(abs(start.cost), 1e-2 * local.cost_scale)
@@ -74,7 +75,7 @@ class _Descent:
             np.clip(start.elasticity / self._scale, _FIRST_PENALTY, _LAST_PENALTY)
         )
         self._aim = findings.target * (1 + _AIM_ABOVE)
-        self._reminders = binding_directions(start)
+        self._on_the_way = True  # whether the centre met its round's aim
         self._shortfall = math.inf  # the centre's
         self._proximity = 0.0  # the weight on moves of |V|, the trust region
         self._held_back = 0.0  # what that weight was worth in the last round, in $/h
@@ -100,25 +101,22 @@ class _Descent:
         level = min(aim, 1.1 * centre.seen_sigma) if near_answer else aim
         resumed = centre is self._start and centre.converged and centre.pressure.size > 0
         resumed &= abs(aim / centre.sigma_min - 1) < _NEIGHBOUR
-        probes, follow = choose_probes(
-            self._grid,
-            centre,
-            level,
-            self._reminders,
-            self._may_follow and (near_answer or resumed),
-        )
-        # The barrier of a warm start must leave room for the distance still to go.
-        distance = 0.0 if resumed and follow else abs(aim / centre.sigma_min - 1)
+        # Following doubles the work, which a stage on the way does not repay.
+        last_stage = aim == self._aim or not self._on_the_way
+        may_follow = self._may_follow and ((near_answer and last_stage) or resumed)
+        probes = self._prober.choose(centre, level, may_follow)
+        distance = 0.0 if resumed and probes.follow else abs(aim / centre.sigma_min - 1)
         if near_answer and distance > _TRUSTED_SHORTFALL:
             distance /= 10
-        barrier = float(np.clip((10 if self._failures else 0.1) * distance, 1e-7, 0.1))
-        found = self._local.stable(centre, goal, probes, barrier, self._proximity, follow)
+        found = self._local.stable(
+            centre, goal, probes, distance, self._proximity, cautious=self._failures > 0
+        )
         logger.debug(
             "%d probes, follow %s, penalty %.0e, proximity %.0e: saw %.8g of %.8g at cost %.9g",
-            *(len(probes.sigma), follow, self._penalty, self._proximity),
+            *(len(probes.triplets.sigma), probes.follow, self._penalty, self._proximity),
             *(found.seen_sigma, found.sigma_min, found.cost),
         )
-        return found, goal, follow
+        return found, goal, probes.follow
 
     def _move_to(self, found: Point, goal: Goal, followed: bool) -> bool:
         """Make `found` the centre, or else learn from it what the round's model lacked."""
@@ -143,17 +141,16 @@ class _Descent:
         else:
             self._proximity /= 2 if self._setbacks > 4 else 5
 
-        self._reminders = binding_directions(found)
-        if rejected:
-            self._reminders = np.hstack([missed_directions(self._grid, found), self._reminders])
-            return False
-        self._centre, self._shortfall = found, shortfall
-        return True
+        self._prober.learn(found, slow=shortfall > _SLOW * self._shortfall, rejected=rejected)
+        if not rejected:
+            self._centre, self._shortfall = found, shortfall
+        return not rejected
 
     def _is_last(self, aim: float) -> bool:
         """Whether the centre is the answer. If not, adjust the penalty or the aim."""
         centre, findings = self._centre, self._findings
-        if centre.seen_sigma < aim * (1 - 1e-7):
+        self._on_the_way = centre.seen_sigma >= aim * (1 - 1e-7)
+        if not self._on_the_way:
             if self._penalty < _LAST_PENALTY * self._scale:
                 growth = 10 if findings.target < math.inf else 100
                 self._penalty = min(growth * self._penalty, _LAST_PENALTY * self._scale)

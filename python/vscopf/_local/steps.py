@@ -70,14 +70,20 @@ class Point(Start):
 
 @dataclass(frozen=True)
 class Goal:
-    """Minimise cost + penalty · max(least_t, (sigma / σ_min)²), in $/h."""
+    """Minimise cost + penalty · max(1, (sigma / σ_min)²), in $/h."""
 
     sigma: float
     penalty: float
-    least_t: float = 1.0
 
     def merit(self, cost: float, sigma_min: float) -> float:
-        return cost + self.penalty * max(self.least_t, (self.sigma / max(sigma_min, 1e-100)) ** 2)
+        return cost + self.penalty * max(1.0, (self.sigma / max(sigma_min, 1e-100)) ** 2)
+
+
+@dataclass(frozen=True)
+class Probes:
+    triplets: _core.Triplets
+    follow: bool
+    """Whether they move with the singular vectors, or stay fixed."""
 
 
 class LocalSolver:
@@ -121,13 +127,14 @@ class LocalSolver:
         self,
         start: Point,
         goal: Goal,
-        probes: _core.Triplets,
-        barrier: float,
+        probes: Probes,
+        distance: float,
         proximity: float,
-        follow: bool,
+        cautious: bool,
     ) -> Point:
-        """Solve with the stability constraint on `probes`, warm-started at the given barrier."""
-        buses = len(start.voltage)
+        """Solve with the stability constraint on `probes`, from a start whose σ_min is about
+        `distance`, relatively, from the answer's."""
+        buses, left = len(start.voltage), probes.triplets.left
         weight = 100 / max(self.cost_scale, goal.penalty / buses / 10)
         problem = _core.StableOpf(
             self.network.grid,
@@ -136,39 +143,32 @@ class LocalSolver:
             start.outputs,
             weight,
             weight * proximity,
-            probes,
+            probes.triplets,
             goal.sigma,
             weight * goal.penalty,
-            goal.least_t,
-            follow,
+            probes.follow,
         )
         old = start.multipliers
-        pressure = np.zeros(len(probes.sigma))
+        pressure = np.zeros(left.shape[1])
         if start.pressure.size:
-            pressure = np.sum((probes.left.T @ start.pressure) ** 2, axis=1)
+            pressure = np.sum((left.T @ start.pressure) ** 2, axis=1)
         rows, lower = problem.multipliers_for(weight * pressure)
         warm = Multipliers(
             np.concatenate([weight * old.rows, rows]),
             np.concatenate([weight * old.lower, lower]),
             np.concatenate([weight * old.upper, np.zeros_like(lower)]),
         )
-        push = min(barrier, 1e-3)
         options: Options = {
-            "mu_init": barrier,
-            "mumps_pivot_order": 5 if len(probes.sigma) > 1 else 6,
-            "max_iter": 60 if follow else 120,
-            "warm_start_bound_push": push,
-            "warm_start_bound_frac": push,
-            "warm_start_slack_bound_push": push,
-            "warm_start_slack_bound_frac": push,
-            "warm_start_mult_bound_push": push,
+            **_barrier_options(distance, weight * goal.penalty / buses, cautious),
+            "mumps_pivot_order": 5 if left.shape[1] > 1 else 6,
+            "max_iter": 60 if probes.follow else 120,
         }
         solution = self._solve(problem, options, warm)
         point = self._point(problem, solution, weight)
         if not point.within_limits:
             return point
         strength, mixture = np.linalg.eigh(problem.pressure(solution.multipliers.rows) / weight)
-        directions = (probes.left @ mixture * np.sqrt(np.maximum(strength, 0)))[:, ::-1]
+        directions = (left @ mixture * np.sqrt(np.maximum(strength, 0)))[:, ::-1]
         seen = goal.sigma / np.sqrt(max(solution.x[problem.plain_variables], 1e-200))
         # A multiplier that is not semidefinite means that a bound on L, not the margin, held it.
         converged = point.converged and bool(strength[0] >= -1e-4 * abs(strength[-1]))
@@ -202,3 +202,14 @@ class LocalSolver:
                 found.upper[: problem.plain_variables] / weight,
             ),
         )
+
+
+def _barrier_options(distance: float, penalty_a_bus: float, cautious: bool) -> Options:
+    """A warm start crawls along its bounds unless the barrier matches the gain still to come."""
+    barrier = float(np.clip((10 if cautious else 0.1) * distance, 1e-7, 0.1))
+    pushes = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
+    return {
+        "mu_strategy": "adaptive" if barrier > 1e-5 and not cautious else "monotone",
+        "mu_init": barrier * (max(penalty_a_bus, 1.0) if cautious else 1.0),
+        **{f"warm_start_{name}": min(barrier, 1e-3) for name in pushes},
+    }

@@ -36,14 +36,13 @@ void bind_refinement(py::module_& module) {
       .def(py::init([](const Grid& grid, const OpfModel& model, const ComplexVector& voltage,
                        const ComplexVector& outputs, double cost_weight, double proximity,
                        const std::optional<Triplets>& probes, double sigma, double penalty,
-                       double least_t, bool follow) {
+                       bool follow) {
              py::gil_scoped_release release;
              return StableOpf(grid, model, {voltage, outputs, cost_weight, proximity},
-                              {probes.value_or(Triplets{}), sigma, penalty, least_t, follow});
+                              {probes.value_or(Triplets{}), sigma, penalty, follow});
            }),
            "grid"_a, "model"_a, "voltage"_a, "outputs"_a, "cost_weight"_a, "proximity"_a = 0,
-           "probes"_a = py::none(), "sigma"_a = 0, "penalty"_a = 0, "least_t"_a = 1,
-           "follow"_a = false)
+           "probes"_a = py::none(), "sigma"_a = 0, "penalty"_a = 0, "follow"_a = false)
       .def_readonly("program", &StableOpf::program)
       .def_readonly("plain_variables", &StableOpf::plain_variables)
       .def_readonly("plain_constraints", &StableOpf::plain_constraints)

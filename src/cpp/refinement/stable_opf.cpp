@@ -18,16 +18,19 @@ StableOpf::StableOpf(const Grid& grid, const OpfModel& model, const LocalSetting
       plain_constraints(program.constraints()),
       settings_(stability) {
   if (probes() > 0) {
-    if (order() != JacobianLayout(grid).order() || (settings_.follow && probes() != 1)) {
+    if (order() != JacobianLayout(grid).order()) {
       throw OptionError("the probes do not fit the Jacobian");
     }
-    const int t = program.add_variable(settings_.least_t, kInfinity, seen_t(0));
+    const int t = program.add_variable(1, kInfinity, seen_t(0));
     program.add(Sum::kObjective, monomial(settings_.penalty, t));
     const std::vector<JacobianTerm> jacobian = jacobian_terms(grid, model.pattern);
     add_responses(grid, local.voltage);
     add_probe_equations(jacobian);
     add_matrix_inequality();
-    if (settings_.follow) add_singular_vector_equations(jacobian);
+    if (settings_.follow) {
+      add_singular_subspace_equations(jacobian);
+      add_orthonormality();
+    }
   }
   program.finish();
 }
@@ -75,8 +78,9 @@ void StableOpf::add_responses(const Grid& grid, const ComplexVector& voltage) {
       program.add_variable(-kInfinity, kInfinity, k == place ? turned.real() : turned.imag());
     }
   }
-  for (int k = 0; settings_.follow && k < order(); ++k) {
-    program.add_variable(-kInfinity, kInfinity, std::sqrt(order()) * settings_.probes.left(k, 0));
+  if (!settings_.follow) return;
+  for (const double entry : settings_.probes.left.reshaped()) {
+    program.add_variable(-kInfinity, kInfinity, std::sqrt(order()) * entry);
   }
 }
 
@@ -87,7 +91,7 @@ void StableOpf::add_probe_equations(const std::vector<JacobianTerm>& jacobian) {
       const double fixed = settings_.sigma * std::sqrt(order()) * settings_.probes.left(k, probe);
       const double value = settings_.follow ? 0 : fixed;
       rows.push_back(program.add_constraint(value, value));
-      if (settings_.follow) program.add(rows[k], monomial(-settings_.sigma, response(1, k)));
+      if (settings_.follow) program.add(rows[k], monomial(-settings_.sigma, followed(probe, k)));
     }
     for (const auto& [row, column, term] : jacobian) {
       program.add(rows[row], term.times(response(probe, column)));
@@ -96,7 +100,7 @@ void StableOpf::add_probe_equations(const std::vector<JacobianTerm>& jacobian) {
 }
 
 // L is upper triangular, so that the probe least likely to bind is the first pivot.
-// With `follow` the variable is L² itself: Newton's method would only halve L on its way to 0.
+// For one triplet the variable is L² itself: Newton's method would only halve L on its way to 0.
 void StableOpf::add_matrix_inequality() {
   constexpr double kInside = 1e-4;  // at L = 0 the equations would have no derivative in L
   const int t = plain_variables;
@@ -105,7 +109,7 @@ void StableOpf::add_matrix_inequality() {
   for (int c = 0; c < probes(); ++c) {
     const double room = std::max(program.start[t] - seen_t(c), 0.0);
     factor(c, c) =
-        program.add_variable(0, kInfinity, settings_.follow ? room : std::sqrt(room + kInside));
+        program.add_variable(0, kInfinity, follows_one() ? room : std::sqrt(room + kInside));
   }
   for (int c = 0; c < probes(); ++c) {
     for (int a = 0; a < c; ++a) factor(a, c) = program.add_variable(-kInfinity, kInfinity, 0);
@@ -118,28 +122,51 @@ void StableOpf::add_matrix_inequality() {
         program.add(entry, monomial(-1.0 / order(), response(a, k), response(b, k)));
       }
       for (int c = b; c < probes(); ++c) {
-        program.add(entry, settings_.follow ? monomial(-1, factor(0, 0))
-                                            : monomial(-1, factor(a, c), factor(b, c)));
+        program.add(entry, follows_one() ? monomial(-1, factor(0, 0))
+                                         : monomial(-1, factor(a, c), factor(b, c)));
       }
     }
   }
 }
 
-// Jᵀ u is parallel to the response, and ‖u‖ = 1.
-void StableOpf::add_singular_vector_equations(const std::vector<JacobianTerm>& jacobian) {
-  const int ratio = program.add_variable(-kInfinity, kInfinity, 1 / seen_t(0));
-  std::vector<Sum> rows;
-  for (int k = 0; k < order(); ++k) {
-    rows.push_back(program.add_constraint(0, 0));
-    program.add(rows[k], monomial(-settings_.sigma, ratio, response(0, k)));
+// Jᵀ U = σ X S for some small matrix S.
+void StableOpf::add_singular_subspace_equations(const std::vector<JacobianTerm>& jacobian) {
+  for (int probe = 0; probe < probes(); ++probe) {
+    std::vector<Sum> rows;
+    for (int k = 0; k < order(); ++k) rows.push_back(program.add_constraint(0, 0));
+    for (int a = 0; a < probes(); ++a) {
+      const int share = program.add_variable(-kInfinity, kInfinity, a == probe ? 1 / seen_t(a) : 0);
+      for (int k = 0; k < order(); ++k) {
+        program.add(rows[k], monomial(-settings_.sigma, share, response(a, k)));
+      }
+    }
+    for (const auto& [row, column, term] : jacobian) {
+      program.add(rows[column], term.times(followed(probe, row)));
+    }
   }
-  for (const auto& [row, column, term] : jacobian) {
-    program.add(rows[column], term.times(response(1, row)));
+}
+
+// UᵀU = I leaves U free to turn within its span, so U₀ᵀU is held symmetric as well.
+// The columns' lengths come last.
+void StableOpf::add_orthonormality() {
+  const Matrix first = settings_.probes.left / std::sqrt(order());
+  const auto add_product = [&](int a, int b) {
+    const Sum product = program.add_constraint(a == b, a == b);
+    for (int k = 0; k < order(); ++k) {
+      program.add(product, monomial(1.0 / order(), followed(a, k), followed(b, k)));
+    }
+  };
+  for (int b = 0; b < probes(); ++b) {
+    for (int a = 0; a < b; ++a) {
+      add_product(a, b);
+      const Sum turn = program.add_constraint(0, 0);
+      for (int k = 0; k < order(); ++k) {
+        program.add(turn, monomial(first(k, a), followed(b, k)));
+        program.add(turn, monomial(-first(k, b), followed(a, k)));
+      }
+    }
   }
-  const Sum length = program.add_constraint(1, 1);
-  for (int k = 0; k < order(); ++k) {
-    program.add(length, monomial(1.0 / order(), response(1, k), response(1, k)));
-  }
+  for (int a = 0; a < probes(); ++a) add_product(a, a);
 }
 
 Matrix StableOpf::pressure(const Vector& multipliers) const {
@@ -163,11 +190,12 @@ std::pair<Vector, Vector> StableOpf::multipliers_for(const Vector& pressure) con
                                          (settings_.sigma * std::sqrt(order())) *
                                          settings_.probes.left.col(a);
     rows[probes() * order() + a * (a + 3) / 2] = -pressure[a];
+    if (settings_.follow) rows[rows.size() - probes() + a] = -pressure[a] * seen_t(a);
     bounds[first_pivot_ - plain_variables + a] =
-        pressure[a] * (settings_.follow ? 1 : 2 * program.start[first_pivot_ + a]);
+        pressure[a] * (follows_one() ? 1 : 2 * program.start[first_pivot_ + a]);
   }
   if (probes() > 0) bounds[0] = std::max(settings_.penalty - pressure.sum(), 0.0);
-  if (settings_.follow) rows[rows.size() - 1] = -pressure[0] * seen_t(0);
+
   return {rows, bounds};
 }
 

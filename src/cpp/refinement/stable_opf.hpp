@@ -11,8 +11,9 @@
 // inequality. (With L D Lᵀ in place of L Lᵀ, L runs off to infinity whenever two probes trade
 // places.)
 //
-// With `follow`, the one probe is a variable too and must be a left singular vector
-// (Avalos, Cañizares and Anjos 2008). That is exact, but tracks whichever singular value it is on.
+// With `follow`, the probes are variables too and must span left singular vectors. For one probe
+// these are the triplet equations of Avalos, Cañizares and Anjos (2008); a span of several stays
+// smooth where their singular values cross. That is exact, but tracks whichever values it is on.
 #pragma once
 
 #include "refinement/local_opf.hpp"
@@ -24,7 +25,7 @@ struct StabilitySettings {
   Triplets probes;  // at the starting voltage, lowest first
   double sigma = 0;
   double penalty = 0;
-  double least_t = 1;  // 0 to raise σ_min as far as it goes
+
   bool follow = false;
 };
 
@@ -54,11 +55,14 @@ class StableOpf {
   void add_responses(const Grid& grid, const ComplexVector& voltage);
   void add_probe_equations(const std::vector<JacobianTerm>& jacobian);
   void add_matrix_inequality();
-  void add_singular_vector_equations(const std::vector<JacobianTerm>& jacobian);
+  void add_singular_subspace_equations(const std::vector<JacobianTerm>& jacobian);
+  void add_orthonormality();
 
   int probes() const { return count(settings_.probes.sigma); }
   int order() const { return static_cast<int>(settings_.probes.left.rows()); }
   int response(int probe, int k) const { return plain_variables + 1 + probe * order() + k; }
+  int followed(int probe, int k) const { return response(probes() + probe, k); }
+  bool follows_one() const { return settings_.follow && probes() == 1; }
   double seen_t(int probe) const;
 
   StabilitySettings settings_;
