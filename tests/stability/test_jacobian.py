@@ -4,6 +4,7 @@ import pytest
 import vscopf
 from grids import random_case, random_voltage
 from independent import admittances, dense_jacobian, pv_flags
+from vscopf._network import Network
 
 
 def pv_choice(case, seed):
@@ -36,6 +37,19 @@ def test_lowest_triplets_match_a_dense_svd(seed, buses):
     np.testing.assert_allclose(sigma, np.linalg.svd(jacobian)[1][:-5:-1], rtol=1e-9)
     np.testing.assert_allclose(jacobian @ right, left * sigma, atol=1e-7)
     np.testing.assert_allclose(jacobian.T @ left, right * sigma, atol=1e-6)
+
+
+def test_side_of_the_singularity_is_the_sign_of_a_dense_determinant():
+    found, expected = [], []
+    for seed in range(40):
+        buses = 5 + seed
+        case, voltage = random_case(seed, buses), random_voltage(seed, buses) ** 4
+        pv = pv_choice(case, seed)
+        found.append(Network(case, pv).grid.singularity_side(voltage))
+        unloaded = np.linalg.slogdet(dense_jacobian(case, np.ones(buses), "case"))[0]
+        expected.append(unloaded * np.linalg.slogdet(dense_jacobian(case, voltage, pv))[0])
+    assert found == expected
+    assert set(found) == {-1, 1}
 
 
 def test_repeated_singular_values_are_all_found():

@@ -102,9 +102,10 @@ class LocalSolver:
         options = {"mu_strategy": "adaptive" if adaptive else "monotone"}
         return self._point(problem, self._solve(problem, options, None), weight)
 
-    def raised_voltages(self, optimum: Point) -> Point:
-        """A dispatch drawn towards the upper voltage limits, where σ_min tends to be higher."""
-        magnitude = np.minimum(self.network.buses.vmax, 1.2 * np.abs(optimum.voltage))
+    def scaled_voltages(self, optimum: Point, factor: float) -> Point:
+        """A dispatch drawn towards `factor` times the optimum's voltages, within their limits."""
+        bus = self.network.buses
+        magnitude = np.clip(factor * np.abs(optimum.voltage), bus.vmin, bus.vmax)
         start = Start(magnitude * np.exp(1j * np.angle(optimum.voltage)), optimum.outputs)
         pull = 100 * max(abs(optimum.cost), self.cost_scale) / len(magnitude)
         return replace(self.plain(start, proximity=pull), converged=False)

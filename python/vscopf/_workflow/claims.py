@@ -11,6 +11,11 @@ from vscopf._results.result import Result
 from vscopf._results.tables import branch_table, bus_table, dcline_table, gen_table
 from vscopf._verification import TOLERANCE, binding_limits, holds_margin, largest_violation
 
+_BEYOND_SINGULARITY = (
+    "det J has changed sign between no load and this dispatch: with these PV buses it lies beyond "
+    "a singular point, and sigma_min is its distance from that, not a margin before collapse"
+)
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -104,8 +109,10 @@ def _with_dispatch(result: Result, network: Network, point: Point, gap_tolerance
     bound = None if result.lower_bound is None else min(result.lower_bound, point.cost)
     gap = None if bound is None else _gap(point.cost, bound)
     price = point.elasticity / sigma_min if sigma_min < 1.001 * required else 0.0
+    beyond = network.grid.singularity_side(voltage) < 0
     return replace(
         result,
+        notes=(*result.notes, *[_BEYOND_SINGULARITY] * beyond),
         status="optimal" if gap is not None and gap <= gap_tolerance else "feasible",
         message="verified, but no lower bound is available" if bound is None else "",
         cost=point.cost,

@@ -19,6 +19,9 @@ from vscopf._verification import holds_margin
 
 _PLAIN_BOUND_SECONDS = 1800.0  # predicted, past which bound="auto" goes without
 _SAME_OPTIMUM = 1e-6
+_WORTH_CROSSING = 1e-3  # the share of the cost that stability must take
+_IN_SIGHT = 1.5  # the factor on σ_min by which another local peak may be higher
+_RAISED, _LOWERED = 1.2, 0.8
 _SMALL_GRID = 400  # buses, up to which a second start costs too little to skip
 
 
@@ -105,28 +108,74 @@ class Search:
             if not findings.settled:
                 self._refine(self._optima[0], findings)
 
-    def try_other_starts(self, findings: Findings) -> None:
-        """Go on until the target is met at a local optimum, or two starts find the same peak."""
-        if findings.target == math.inf and findings.peaks:
-            return
+    def look_further(self, findings: Findings) -> None:
+        """Other starts, if the first fell short or may have missed something better."""
         with self.control.stage("refine"):
-            for start in self._other_starts(findings):
-                peak = findings.most_stable
-                self._refine(start, findings)
-                same_peak = (
-                    peak
-                    and findings.most_stable
-                    and findings.most_stable.sigma_min < 1.001 * peak.sigma_min
-                )
-                if findings.settled or self.control.stopped() or (same_peak and findings.peaks > 1):
-                    return
+            if not (findings.settled or (findings.target == math.inf and findings.peaks)):
+                self._try_other_starts(findings)
+            self._try_near_side(findings)
+            self._try_from_peak(findings)
+
+    @cached_property
+    def peak(self) -> Point | None:
+        findings = self.findings(math.inf)
+        self.raise_sigma(findings)
+        self.look_further(findings)
+        return findings.most_stable
+
+    def _try_other_starts(self, findings: Findings) -> None:
+        """Go on until the target is met at a local optimum, or two starts find the same peak."""
+        for start in self._other_starts(findings):
+            peak = findings.most_stable
+            self._refine(start, findings)
+            same_peak = (
+                peak
+                and findings.most_stable
+                and findings.most_stable.sigma_min < 1.001 * peak.sigma_min
+            )
+            if findings.settled or self.control.stopped() or (same_peak and findings.peaks > 1):
+                return
+
+    def _try_near_side(self, findings: Findings) -> None:
+        """Refinement never crosses det J = 0. If it ended beyond that, start before it as well."""
+        best, plain = findings.cheapest, self._optima[0]
+        if best is not None and best.cost - plain.cost <= _WORTH_CROSSING * abs(plain.cost):
+            return
+        if self.control.stopped() or self._side(best or findings.most_stable or plain) >= 0:
+            return
+        if self._near_side_start is not None:
+            self._refine(self._near_side_start, findings)
+
+    def _try_from_peak(self, findings: Findings) -> None:
+        """The search for the peak takes another path. Whatever it reaches must be reached here."""
+        best = findings.most_stable
+        if findings.cheapest or best is None or findings.target > _IN_SIGHT * best.sigma_min:
+            return
+        if self.peak is not None:
+            findings.offer(self.peak)
+        if findings.cheapest is not None:
+            self._refine(findings.cheapest, findings)
+
+    def _side(self, point: Start) -> int:
+        return self.network.grid.singularity_side(point.voltage)
+
+    @cached_property
+    def _near_side_start(self) -> Point | None:
+        starts = [self._raised_start, self._local.scaled_voltages(self._optima[0], _LOWERED)]
+        near = [p for p in (*starts, *self._optima) if p.within_limits and self._side(p) > 0]
+        return max(near, key=lambda point: point.sigma_min, default=None)
+
+    @cached_property
+    def _raised_start(self) -> Point:
+        """σ_min tends to be higher at higher voltages."""
+        return self._local.scaled_voltages(self._optima[0], _RAISED)
 
     def _other_starts(self, findings: Findings) -> Iterator[Point]:
         if findings.cheapest is not None:
             yield findings.cheapest
         elif not findings.peaks and findings.most_stable is not None:
             yield findings.most_stable
-        yield self._local.raised_voltages(self._optima[0])
+        yield self._raised_start
         yield from self._optima[1:]
         if self._relaxed_start is not None:
             yield self._local.resume(self._relaxed_start, self._optima[0])

@@ -31,22 +31,16 @@ class Verdict:
         lmi = None
         if findings.cheapest is None and sigma and not search.proved_infeasible:
             lmi = self._lmi_bound(findings, notes)
-        if self._plain is not None and not findings.settled and not (lmi and lmi.infeasible):
-            search.try_other_starts(findings)
+        if self._plain is not None and not (lmi and lmi.infeasible):
+            search.look_further(findings)
         if findings.cheapest is not None and lmi is None and sigma:
             lmi = self._lmi_bound(findings, notes)
         return self._result(sigma, findings, lmi, notes)
 
     def at_peak(self) -> Result:
-        search = self._search
-        findings = search.findings(math.inf)
-        if self._plain is not None:
-            search.raise_sigma(findings)
-            if not findings.settled:
-                search.try_other_starts(findings)
-        peak = findings.most_stable
+        peak = None if self._plain is None else self._search.peak
         if peak is None or not 0 < peak.sigma_min < math.inf:
-            return self._result(None, replace(findings, cheapest=peak), None, [])
+            return self._result(None, Findings(math.inf, peak, peak), None, [])
         # The peak's multipliers price a penalty, not the cost.
         reached = Findings(peak.sigma_min, replace(peak, converged=False), peak)
         notes = ["this sigma_min is the largest found by local search, not a proved maximum"]

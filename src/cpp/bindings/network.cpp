@@ -2,6 +2,7 @@
 #include "forms/forms.hpp"
 #include "forms/lmi.hpp"
 #include "stability/jacobian.hpp"
+#include "stability/singularity_side.hpp"
 #include "stability/triplets.hpp"
 #include "support/lanczos.hpp"
 
@@ -93,6 +94,7 @@ void bind_grid(py::module_& module) {
             return smallest_singular_value(stability_jacobian(grid, voltage));
           },
           WithoutGil())
+      .def("singularity_side", &singularity_side, WithoutGil())
       .def(
           "lowest_triplets",
           [](const Grid& grid, const ComplexVector& voltage, int wanted) {

@@ -1,0 +1,13 @@
+// The voltages at which J is singular divide the rest in two, by the sign of det J. σ_min rises
+// away from them on both sides, so it cannot tell the sides apart, and raising it never crosses
+// over.
+#pragma once
+
+#include "network/grid.hpp"
+
+namespace vscopf::detail {
+
+// +1 if det J has the sign that it has when no current flows, −1 if the other, 0 if either is 0.
+int singularity_side(const Grid& grid, const ComplexVector& voltage);
+
+}  // namespace vscopf::detail

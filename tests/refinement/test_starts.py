@@ -1,0 +1,61 @@
+"""Second starts: across det J = 0, which plain optima can lie beyond, and from the peak."""
+
+import numpy as np
+import pytest
+
+import vscopf
+from independent import dense_jacobian, faults
+from vscopf._workflow.search import Search
+
+OPTIONS = {"pv": "none", "bound": "none"}
+
+
+def is_beyond(case, result):
+    unloaded, loaded = (
+        np.linalg.slogdet(dense_jacobian(case, voltage, pv))[0]
+        for voltage, pv in ((np.ones(len(case.bus)), "case"), (result.voltage, "none"))
+    )
+    return loaded != unloaded
+
+
+def says_so(result):
+    return any("det J has changed sign" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("name", "beyond"), [("case30", False), ("case39", True)])
+def test_a_dispatch_beyond_the_singularity_says_so(name, beyond):
+    case = vscopf.load_case(name)
+    result = vscopf.solve(case, **OPTIONS)
+    assert is_beyond(case, result) == says_so(result) == beyond
+
+
+def test_the_higher_peak_on_the_near_side_is_found():
+    case = vscopf.load_case("pglib_opf_case3_lmbd")
+    plain, peak = vscopf.solve(case, **OPTIONS), vscopf.max_sigma(case, **OPTIONS)
+    assert (is_beyond(case, plain), is_beyond(case, peak), says_so(peak)) == (True, False, False)
+    assert faults(case, peak, "none") == []
+    assert not vscopf.solve(case, sigma=1.001 * peak.sigma_min, **OPTIONS).verified
+
+
+def test_the_cheaper_dispatch_on_the_near_side_is_found(monkeypatch):
+    case = vscopf.load_case("pglib_opf_case60_c")
+    both = vscopf.solve(case, sigma=0.4, **OPTIONS)
+    monkeypatch.setattr(Search, "_near_side_start", None)
+    one = vscopf.solve(case, sigma=0.4, **OPTIONS)
+    assert faults(case, both, "none") == faults(case, one, "none") == []
+    assert (says_so(one), says_so(both)) == (True, False)
+    assert both.cost < 0.99 * one.cost
+
+
+def test_solve_falls_back_on_the_peak(monkeypatch):
+    case, raise_sigma = vscopf.load_case("case30"), Search.raise_sigma
+    expected = vscopf.solve(case, margin=0.05, **OPTIONS)
+
+    def only_to_the_peak(search, findings, warm=None):
+        if findings.target == np.inf:
+            raise_sigma(search, findings, warm)
+
+    monkeypatch.setattr(Search, "raise_sigma", only_to_the_peak)
+    monkeypatch.setattr(Search, "_other_starts", lambda *_: ())
+    result = vscopf.solve(case, margin=0.05, **OPTIONS)
+    assert result.cost == pytest.approx(expected.cost, rel=1e-5)
