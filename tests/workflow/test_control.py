@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import vscopf
@@ -37,6 +38,14 @@ def test_time_limit_in_refinement_gives_the_most_stable_point_so_far(monkeypatch
     result = vscopf.max_sigma("case30", time_limit=1000)
     assert result.opf_sigma < result.sigma_min < 0.23707
     assert faults(vscopf.load_case("case30"), result) == []
+
+
+def test_a_bound_that_was_cut_short_is_no_worse_than_the_generator_limits_give():
+    case = vscopf.load_case("case9")
+    least = sum(map(np.polyval, case.gencost[:, 4:], case.gen[:, 9]))
+    relaxed = vscopf.relax(case, solver="native", time_limit=0)
+    assert relaxed.status == "inaccurate"
+    assert relaxed.lower_bound == pytest.approx(least)
 
 
 def test_stage_times_add_up():

@@ -36,6 +36,14 @@ SymmetricEigen weakest_directions(const LmiMap& lmi, const Vector& w, double sig
   return pairs;
 }
 
+// Multipliers from a solve that was cut short can be worse than none at all.
+double best_bound(const ConicProgram& program, const ConicSolution& solution) {
+  const double bound = checked_bound(program, solution.y, solution.z);
+  if (solution.status == ConicStatus::kSolved || !std::isfinite(bound)) return bound;
+  return std::max(bound, checked_bound(program, Vector::Zero(program.b.size()),
+                                       Vector::Zero(program.g.size())));
+}
+
 bool bound_meets_objective(const ConicProgram& program, const Vector& x, double bound) {
   if (primal_violation(program, x) > kFeasibility) return false;
   const double objective = objective_value(program, x);
@@ -69,8 +77,7 @@ RoundOutcome solve_in_rounds(const Grid& grid, const RelaxedOpf& opf, const Roun
       return {
           RelaxationStatus::kInfeasible, kInfinity, kInfinity, 0, outcome.rounds, solution, basis};
     }
-    const double bound = checked_bound(program, solution.y, solution.z);
-    outcome.lower_bound = std::max(outcome.lower_bound, scale * bound);
+    outcome.lower_bound = std::max(outcome.lower_bound, scale * best_bound(program, solution));
     if (solution.status == ConicStatus::kInfeasible || solution.x.size() != program.linear.size() ||
         !solution.x.allFinite()) {
       break;
