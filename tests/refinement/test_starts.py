@@ -1,4 +1,4 @@
-"""Second starts: across det J = 0, which plain optima can lie beyond, and from the peak."""
+"""Other starts: across det J = 0, which plain optima can lie beyond, and from the peak."""
 
 import numpy as np
 import pytest
@@ -59,3 +59,13 @@ def test_solve_falls_back_on_the_peak(monkeypatch):
     monkeypatch.setattr(Search, "_other_starts", lambda *_: ())
     result = vscopf.solve(case, margin=0.05, **OPTIONS)
     assert result.cost == pytest.approx(expected.cost, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["case9", "case14", "case_ieee30", "pglib_opf_case5_pjm__sad"])
+@pytest.mark.parametrize("share", [0.01, 0.5])
+def test_a_distant_warm_start_ends_at_the_same_cost_and_price(name, share):
+    peak = vscopf.max_sigma(name, bound="none")
+    sigma = peak.opf_sigma + share * (peak.sigma_min - peak.opf_sigma)
+    cold, warm = (vscopf.solve(name, sigma=sigma, bound="none", warm_start=w) for w in (None, peak))
+    assert warm.cost == pytest.approx(cold.cost, rel=5e-6)
+    assert warm.sigma_price == pytest.approx(cold.sigma_price, rel=1e-2)

@@ -75,6 +75,7 @@ class _Descent:
             np.clip(start.elasticity / self._scale, _FIRST_PENALTY, _LAST_PENALTY)
         )
         self._aim = findings.target * (1 + _AIM_ABOVE)
+        self._overshoot = 0.0  # by which fixed probes aim past that in the next round
         self._on_the_way = True  # whether the centre met its round's aim
         self._shortfall = math.inf  # the centre's
         self._proximity = 0.0  # the weight on moves of |V|, the trust region
@@ -96,7 +97,6 @@ class _Descent:
 
     def _solve(self, aim: float) -> tuple[Point, Goal, bool]:
         centre = self._centre
-        goal = Goal(aim, self._penalty * min(centre.sigma_min / aim, 1) ** 2)
         near_answer = self._shortfall < _TRUSTED_SHORTFALL
         level = min(aim, 1.1 * centre.seen_sigma) if near_answer else aim
         resumed = centre is self._start and centre.converged and centre.pressure.size > 0
@@ -105,6 +105,9 @@ class _Descent:
         last_stage = aim == self._aim or not self._on_the_way
         may_follow = self._may_follow and ((near_answer and last_stage) or resumed)
         probes = self._prober.choose(centre, level, may_follow)
+        sigma = aim if probes.follow else aim * (1 + self._overshoot)
+        goal = Goal(sigma, self._penalty * min(centre.sigma_min / aim, 1) ** 2)
+        self._overshoot = 0.0
         distance = 0.0 if resumed and probes.follow else abs(aim / centre.sigma_min - 1)
         if near_answer and distance > _TRUSTED_SHORTFALL:
             distance /= 10
@@ -165,9 +168,10 @@ class _Descent:
             return False
         allowance = _COST_TOLERANCE * self._scale
         if centre.sigma_min >= findings.target:
-            findings.settled = centre.converged and self._held_back < allowance
+            surplus = max(centre.sigma_min / aim - 1, 0) * centre.elasticity
+            findings.settled = centre.converged and self._held_back + surplus < allowance
             return findings.settled
         if 3 * self._shortfall * centre.elasticity < allowance:
             # Aiming past the target by the model's error now costs less than more rounds.
-            self._aim = findings.target * (1 + _AIM_ABOVE + min(2 * self._shortfall, 1e-4))
+            self._overshoot = min(2 * self._shortfall, 1e-4)
         return False
