@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from vscopf import _core
@@ -21,6 +22,7 @@ _PLAIN_BOUND_SECONDS = 1800.0  # predicted, past which bound="auto" goes without
 _SAME_OPTIMUM = 1e-6
 _WORTH_CROSSING = 1e-3  # the share of the cost that stability must take
 _IN_SIGHT = 1.5  # the factor on σ_min by which another local peak may be higher
+_STEEP = 100.0  # d ln cost / d ln σ, past which a dispatch is near a peak
 _RAISED, _LOWERED = 1.2, 0.8
 _SMALL_GRID = 400  # buses, up to which a second start costs too little to skip
 
@@ -147,13 +149,15 @@ class Search:
             self._refine(self._near_side_start, findings)
 
     def _try_from_peak(self, findings: Findings) -> None:
-        """The search for the peak takes another path. Whatever it reaches must be reached here."""
-        best = findings.most_stable
-        if findings.cheapest or best is None or findings.target > _IN_SIGHT * best.sigma_min:
+        """The peak search takes another path. Near a peak, do no worse than its dispatch."""
+        best, highest = findings.cheapest, findings.most_stable
+        if highest is None or findings.target > _IN_SIGHT * highest.sigma_min:
+            return
+        if best is not None and best.elasticity <= _STEEP * max(abs(best.cost), self.cost_scale):
             return
         if self.peak is not None:
-            findings.offer(self.peak)
-        if findings.cheapest is not None:
+            findings.offer(replace(self.peak, converged=False))
+        if findings.cheapest is not None and findings.cheapest is not best:
             self._refine(findings.cheapest, findings)
 
     def _side(self, point: Start) -> int:
