@@ -1,11 +1,13 @@
 """Other starts: across det J = 0, which plain optima can lie beyond, and from the peak."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import vscopf
 from independent import dense_jacobian, faults
-from vscopf._workflow.search import Search
+from vscopf._workflow.ascent import Ascent
 
 OPTIONS = {"pv": "none", "bound": "none"}
 
@@ -40,7 +42,7 @@ def test_the_higher_peak_on_the_near_side_is_found():
 def test_the_cheaper_dispatch_on_the_near_side_is_found(monkeypatch):
     case = vscopf.load_case("pglib_opf_case60_c")
     both = vscopf.solve(case, sigma=0.4, **OPTIONS)
-    monkeypatch.setattr(Search, "_near_side_start", None)
+    monkeypatch.setattr(Ascent, "_near_side_start", None)
     one = vscopf.solve(case, sigma=0.4, **OPTIONS)
     assert faults(case, both, "none") == faults(case, one, "none") == []
     assert (says_so(one), says_so(both)) == (True, False)
@@ -48,15 +50,16 @@ def test_the_cheaper_dispatch_on_the_near_side_is_found(monkeypatch):
 
 
 def test_solve_falls_back_on_the_peak(monkeypatch):
-    case, raise_sigma = vscopf.load_case("case30"), Search.raise_sigma
+    case, towards = vscopf.load_case("case30"), Ascent.towards
     expected = vscopf.solve(case, margin=0.05, **OPTIONS)
 
-    def only_to_the_peak(search, findings, warm=None):
-        if findings.target == np.inf:
-            raise_sigma(search, findings, warm)
+    def only_to_the_peak(ascent, target, warm=None):
+        if target == np.inf:
+            return towards(ascent, target, warm)
+        return replace(towards(ascent, 0.0), target=target, cheapest=None, settled=False)
 
-    monkeypatch.setattr(Search, "raise_sigma", only_to_the_peak)
-    monkeypatch.setattr(Search, "_other_starts", lambda *_: ())
+    monkeypatch.setattr(Ascent, "towards", only_to_the_peak)
+    monkeypatch.setattr(Ascent, "_other_starts", lambda *_: ())
     result = vscopf.solve(case, margin=0.05, **OPTIONS)
     assert result.cost == pytest.approx(expected.cost, rel=1e-5)
 

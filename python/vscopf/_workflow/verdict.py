@@ -7,6 +7,7 @@ from vscopf._conic.bounds import Bound
 from vscopf._local.refinement import Findings
 from vscopf._local.steps import Point, Start
 from vscopf._results.result import Result
+from vscopf._workflow.ascent import Ascent
 from vscopf._workflow.claims import Evidence, claim
 from vscopf._workflow.search import Search
 
@@ -19,26 +20,25 @@ class Verdict:
     def __init__(self, search: Search, plain: Point | None, gap_tolerance: float) -> None:
         self._search = search
         self._plain = plain
+        self._ascent = None if plain is None else Ascent(search)
         self._gap_tolerance = gap_tolerance
         self.latest: Point | None = None
         """The last dispatch returned, with its multipliers: the best warm start for a near σ."""
 
     def at_threshold(self, sigma: float | None, warm: Start | None = None) -> Result:
-        search, notes = self._search, list[str]()
-        findings = search.findings(sigma or 0.0)
-        if self._plain is not None:
-            search.raise_sigma(findings, warm)
+        search, ascent, notes = self._search, self._ascent, list[str]()
+        findings = ascent.towards(sigma or 0.0, warm) if ascent else Findings(sigma or 0.0)
         lmi = None
         if findings.cheapest is None and sigma and not search.proved_infeasible:
             lmi = self._lmi_bound(findings, notes)
-        if self._plain is not None and not (lmi and lmi.infeasible):
-            search.look_further(findings)
+        if ascent and not (lmi and lmi.infeasible):
+            ascent.look_further(findings)
         if findings.cheapest is not None and lmi is None and sigma:
             lmi = self._lmi_bound(findings, notes)
         return self._result(sigma, findings, lmi, notes)
 
     def at_peak(self) -> Result:
-        peak = None if self._plain is None else self._search.peak
+        peak = self._ascent.peak if self._ascent else None
         if peak is None or not 0 < peak.sigma_min < math.inf:
             return self._result(None, Findings(math.inf, peak, peak), None, [])
         # The peak's multipliers price a penalty, not the cost.
