@@ -1,3 +1,4 @@
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import vscopf
 from independent import faults
+from vscopf._conic.bounds import Relaxations
 from vscopf._control import Control
 from vscopf._local.steps import LocalSolver
 
@@ -62,3 +64,16 @@ def test_solves_on_separate_threads_do_not_disturb_each_other():
     margins = [0.01, 0.03, 0.05, 0.07]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(cost, margins)) == pytest.approx(list(map(cost, margins)), rel=1e-9)
+
+
+def test_a_solve_does_not_wait_for_the_relaxation_of_another(monkeypatch):
+    both_inside, solve = threading.Barrier(2, timeout=20), Relaxations.solve
+
+    def meet_then_solve(*arguments, **options):
+        both_inside.wait()
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(Relaxations, "solve", meet_then_solve)
+    with ThreadPoolExecutor(2) as pool:
+        results = pool.map(lambda name: vscopf.solve(name, solver="native"), ["case9", "case14"])
+        assert [result.status for result in results] == ["optimal", "optimal"]

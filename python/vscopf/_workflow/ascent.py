@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 from vscopf._errors import SolverError
+from vscopf._lazy import lazy
 from vscopf._local.refinement import Findings, refine
 from vscopf._local.steps import Point, Start
 from vscopf._progress import logger
@@ -51,7 +51,7 @@ class Ascent:
             self._try_near_side(findings)
             self._try_from_peak(findings)
 
-    @cached_property
+    @lazy
     def peak(self) -> Point | None:
         findings = self.towards(math.inf)
         self.look_further(findings)
@@ -97,13 +97,13 @@ class Ascent:
     def _side(self, point: Start) -> int:
         return self._search.network.grid.singularity_side(point.voltage)
 
-    @cached_property
+    @lazy
     def _near_side_start(self) -> Point | None:
         starts = [self._raised_start, self._local.scaled_voltages(self._plain, _LOWERED)]
         near = [p for p in (*starts, *self._search.optima) if p.within_limits and self._side(p) > 0]
         return max(near, key=lambda point: point.sigma_min, default=None)
 
-    @cached_property
+    @lazy
     def _raised_start(self) -> Point:
         """σ_min tends to be higher at higher voltages."""
         return self._local.scaled_voltages(self._plain, _RAISED)

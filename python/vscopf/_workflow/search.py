@@ -1,13 +1,13 @@
 """What every threshold on one network shares: the plain OPF's optima, and the relaxations."""
 
 import math
-from functools import cached_property
 
 from vscopf import _core
 from vscopf._conic.bounds import Bound, Relaxations
 from vscopf._conic.choice import ConicSolver
 from vscopf._control import Control
 from vscopf._errors import SolverError
+from vscopf._lazy import lazy
 from vscopf._local.starts import flat_start, stored_start
 from vscopf._local.steps import LocalSolver, Point, Start
 from vscopf._network import Network
@@ -51,7 +51,7 @@ class Search:
     def proved_infeasible(self) -> bool:
         return self.plain_bound is not None and self.plain_bound.infeasible
 
-    @cached_property
+    @lazy
     def plain_bound(self) -> Bound | None:
         if self.bound_choice == "none":
             return None
@@ -83,7 +83,7 @@ class Search:
             )
             return None
 
-    @cached_property
+    @lazy
     def relaxed_start(self) -> Start | None:
         relaxed = self.plain_bound and self.plain_bound.relaxed
         return Start(recover_voltage(self.network, relaxed), relaxed.outputs) if relaxed else None
