@@ -71,7 +71,7 @@ class Ascent:
                 return
 
     def _try_near_side(self, findings: Findings) -> None:
-        """Refinement never crosses det J = 0. If it ended beyond that, start before it as well."""
+        """Refinement seldom crosses det J = 0. If it ended beyond, start before it as well."""
         best, plain = findings.cheapest, self._plain
         if best is not None and best.cost - plain.cost <= _WORTH_CROSSING * abs(plain.cost):
             return

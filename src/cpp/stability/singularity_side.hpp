@@ -1,6 +1,5 @@
 // The voltages at which J is singular divide the rest in two, by the sign of det J. σ_min rises
-// away from them on both sides, so it cannot tell the sides apart, and raising it never crosses
-// over.
+// away from them on both sides, so it cannot tell the sides apart, and raising it keeps to one.
 #pragma once
 
 #include "network/grid.hpp"
