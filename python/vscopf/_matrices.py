@@ -4,7 +4,6 @@ With X = (Re V, Im V) and W = X Xᵀ, each quantity is tr(M W) for a symmetric 2
 The n buses are the energised ones, in the case's order: see `Matrices.bus_ids`.
 """
 
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +14,7 @@ from vscopf import _core
 from vscopf._arrays import Complexes, Floats, Integers
 from vscopf._case.load import CaseSource, load_case
 from vscopf._errors import OptionError
+from vscopf._lazy import lazy
 from vscopf._network import Network, PvChoice
 from vscopf._options import one_of, positive_integer
 
@@ -92,7 +92,7 @@ class Matrices:
             lmi.evaluate(np.concatenate([w.diagonal().real, off_diagonal.view(float)]))
         )
 
-    @cached_property
+    @lazy
     def _lmi(self) -> tuple[_core.Pattern, _core.LmiMap]:
         pattern = _core.Pattern(self._grid, squared=True)
         return pattern, _core.LmiMap(self._grid, pattern)

@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from vscopf._case.case import Case
 from vscopf._control import Control
 from vscopf._errors import OptionError
 from vscopf._files import PathLike
+from vscopf._lazy import lazy
 from vscopf._options import positive_integer
 from vscopf._progress import progress_line
 from vscopf._studies.journal import Journal, Record, study_fingerprint
@@ -94,7 +94,7 @@ class Runner:
             self._control.run(self._study.name, False, job)
         return [records[key] for key in items]
 
-    @cached_property
+    @lazy
     def _work(self) -> Work:
         return self._study.start(Host(self._control, threads=None))
 
