@@ -8,8 +8,8 @@ namespace vscopf::detail {
 int singularity_side(const Grid& grid, const ComplexVector& voltage) {
   const JacobianLayout layout(grid);
   if (layout.order() == 0) return 1;
-  const auto sign = [](const SparseColumns& jacobian) {
-    SparseLu lu;
+  SparseLu lu;  // both Jacobians have one pattern, and so one ordering
+  const auto sign = [&](const SparseColumns& jacobian) {
     return lu.factorize(jacobian) ? lu.determinant_sign() : 0;
   };
   // Without its row sums, Y draws no current at flat voltages.
