@@ -39,6 +39,12 @@ def dense_sigma(case, voltage, pv="case"):
     return np.linalg.svd(dense_jacobian(case, voltage, pv), compute_uv=False)[-1]
 
 
+def dense_side(case, voltage, pv):
+    """The sign of det J against that at flat voltages with the case's own PV buses."""
+    unloaded = dense_jacobian(case, np.ones(len(case.bus)), "case")
+    return np.linalg.slogdet(unloaded)[0] * np.linalg.slogdet(dense_jacobian(case, voltage, pv))[0]
+
+
 def faults(case, result, pv="case"):
     """What is wrong with a verified result, for a case with polynomial costs and no DC lines."""
     y, y_from, y_to, ends = admittances(case)

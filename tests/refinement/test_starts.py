@@ -6,18 +6,14 @@ import numpy as np
 import pytest
 
 import vscopf
-from independent import dense_jacobian, faults
+from independent import dense_side, faults
 from vscopf._workflow.ascent import Ascent
 
 OPTIONS = {"pv": "none", "bound": "none"}
 
 
 def is_beyond(case, result):
-    unloaded, loaded = (
-        np.linalg.slogdet(dense_jacobian(case, voltage, pv))[0]
-        for voltage, pv in ((np.ones(len(case.bus)), "case"), (result.voltage, "none"))
-    )
-    return loaded != unloaded
+    return dense_side(case, result.voltage, "none") < 0
 
 
 def says_so(result):

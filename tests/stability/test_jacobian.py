@@ -3,7 +3,7 @@ import pytest
 
 import vscopf
 from grids import random_case, random_voltage
-from independent import admittances, dense_jacobian, pv_flags
+from independent import admittances, dense_jacobian, dense_side, pv_flags
 from vscopf._network import Network
 
 
@@ -46,8 +46,7 @@ def test_side_of_the_singularity_is_the_sign_of_a_dense_determinant():
         case, voltage = random_case(seed, buses), random_voltage(seed, buses) ** 4
         pv = pv_choice(case, seed)
         found.append(Network(case, pv).grid.singularity_side(voltage))
-        unloaded = np.linalg.slogdet(dense_jacobian(case, np.ones(buses), "case"))[0]
-        expected.append(unloaded * np.linalg.slogdet(dense_jacobian(case, voltage, pv))[0])
+        expected.append(dense_side(case, voltage, pv))
     assert found == expected
     assert set(found) == {-1, 1}
 
