@@ -85,9 +85,8 @@ class Ascent:
         best, highest = findings.cheapest, findings.most_stable
         if highest is None or findings.target > _IN_SIGHT * highest.sigma_min:
             return
-        if best is not None and best.elasticity <= _STEEP * max(
-            abs(best.cost), self._local.cost_scale
-        ):
+        least_cost = self._search.cost_scale
+        if best is not None and best.elasticity <= _STEEP * max(abs(best.cost), least_cost):
             return
         if self.peak is not None:
             findings.offer(replace(self.peak, converged=False))

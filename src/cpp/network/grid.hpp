@@ -25,8 +25,8 @@ struct Bus {
   int row = 0;
   int island = 0;
   bool slack = false;  // the island's angle reference, left out of the Jacobian
-  bool regulates =
-      false;  // holds its voltage in a power flow; the Jacobian's choice is jacobian_pv
+  // Whether it holds its voltage in a power flow. The Jacobian's choice is jacobian_pv.
+  bool regulates = false;
   Complex load;
   Complex shunt;
   Complex voltage;  // as stored in the case

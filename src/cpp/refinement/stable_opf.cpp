@@ -195,7 +195,6 @@ std::pair<Vector, Vector> StableOpf::multipliers_for(const Vector& pressure) con
         pressure[a] * (follows_one() ? 1 : 2 * program.start[first_pivot_ + a]);
   }
   if (probes() > 0) bounds[0] = std::max(settings_.penalty - pressure.sum(), 0.0);
-
   return {rows, bounds};
 }
 

@@ -25,7 +25,6 @@ struct StabilitySettings {
   Triplets probes;  // at the starting voltage, lowest first
   double sigma = 0;
   double penalty = 0;
-
   bool follow = false;
 };
 
