@@ -12,6 +12,7 @@ import pytest
 
 import vscopf
 from vscopf._cli.main import main
+from vscopf._studies.revisions import Revision
 from vscopf._studies.runner import Runner, Study
 
 PATIENCE = 120  # seconds; only a hang gets this far
@@ -25,7 +26,7 @@ def wait_for_items(path, count):
 
 
 def run(start, items, workers):
-    study = Study("test", vscopf.load_case("case9"), {}, start)
+    study = Study("test", vscopf.load_case("case9"), {}, Revision(1, 1), start)
     return Runner(study, None, workers, None, False).run({str(item): item for item in items})
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 
 import numpy as np
@@ -28,6 +28,7 @@ from vscopf._studies.power_flow import (
     operating_violations,
 )
 from vscopf._studies.records import formatted, table_of
+from vscopf._studies.revisions import outage_revision
 from vscopf._studies.runner import Runner, Study
 from vscopf._studies.workers import Host, Work
 from vscopf._verification import Limit, holds_margin
@@ -157,7 +158,8 @@ def contingency(
     intact = described_flow(network, flow, options)
     problem = (network.pv_buses, network.fixed_voltages, options.reactive_limits)
     start = partial(_outage_work, network.case, *problem, flow.voltage)
-    study = Study("contingency", network.case, {"problem": problem}, start, 32, True)
+    revision = outage_revision(network)
+    study = Study("contingency", network.case, {"problem": problem}, revision, start, 32, True)
     runner = Runner(study, executor, workers, resume, progress)
 
     elements = _elements(network) if flow.converged else []
@@ -179,7 +181,7 @@ def contingency(
     return Contingencies(
         case_name=network.case.name,
         sigma_required=case.sigma_required if isinstance(case, Result) else None,
-        intact=intact,
+        intact=replace(intact, notes=(*intact.notes, *runner.notes)),
         outages=table_of(OutageTable, records),
         violations=table_of(ViolationTable, violations),
     )

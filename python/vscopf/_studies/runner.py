@@ -16,6 +16,7 @@ from vscopf._lazy import lazy
 from vscopf._options import positive_integer
 from vscopf._progress import progress_line
 from vscopf._studies.journal import Journal, Record, study_fingerprint
+from vscopf._studies.revisions import Revision
 from vscopf._studies.workers import (
     Host,
     Start,
@@ -39,7 +40,11 @@ class Study:
     name: str
     case: Case
     options: Mapping[str, object]
-    """All that a record depends on, besides the case and its item's key."""
+    """All that a record depends on, besides the case and its item's key.
+
+    Give a new option as None when it has its default value, so that older files still match.
+    """
+    revision: Revision
     start: Start
     batch_size: int = 1
     threads_suffice: bool = False
@@ -67,12 +72,20 @@ class Runner:
         self._workers = None if workers is None else positive_integer("workers", workers)
         self._progress = progress
         self._control = Control()
-        self._journal = Journal(resume, study.name, study_fingerprint(study.case, study.options))
+        identity = study_fingerprint(study.name, study.case, study.options)
+        self._journal = Journal(resume, study.name, identity, study.revision)
+        self._computed: list[str] = []
+
+    @property
+    def notes(self) -> list[str]:
+        """For the study's own notes, once every item has been run."""
+        return self._journal.notes_on(self._computed)
 
     def run(self, items: Mapping[str, Any]) -> list[Record]:
         """A record for each item, in order."""
         records = {key: self._journal.records[key] for key in items if key in self._journal.records}
         todo = {key: item for key, item in items.items() if key not in records}
+        self._computed += todo
 
         def job() -> None:
             with progress_line(self._study.name, self._progress, len(todo)) as report:

@@ -26,6 +26,7 @@ from vscopf._studies.records import (
     formatted,
     table_of,
 )
+from vscopf._studies.revisions import dispatch_revision
 from vscopf._studies.runner import Runner, Study
 from vscopf._studies.solving import Solving, checked_problem
 from vscopf._studies.workers import Host, Work
@@ -120,7 +121,8 @@ def scenarios(
 
     target = {"sigma": sigma, "margin": margin, "time_limit": time_limit}
     start = partial(_scenario_work, network.case, solving, sigma, margin, time_limit)
-    study = Study("scenarios", network.case, {**vars(solving), **target}, start)
+    options = {**vars(solving), **target}
+    study = Study("scenarios", network.case, options, dispatch_revision(network), start)
     # By content, so that an edited scenario is solved again and a repeated one only once.
     keys = [fingerprint(scenario) for scenario in table.values()]
     items = dict(zip(keys, table.values(), strict=True))
@@ -132,7 +134,7 @@ def scenarios(
         records.append({**found[key], "name": name, "load_mw": mw, "load_mvar": mvar})
     return Scenarios(
         **description(network),
-        **dispatch_fields(network.case, records, *notes),
+        **dispatch_fields(network.case, records, *notes, *runner.notes),
         scenarios=table_of(ScenarioTable, records),
     )
 

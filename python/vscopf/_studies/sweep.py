@@ -27,6 +27,7 @@ from vscopf._studies.records import (
     formatted,
     table_of,
 )
+from vscopf._studies.revisions import dispatch_revision
 from vscopf._studies.runner import Runner, Study
 from vscopf._studies.solving import Solving, checked_problem
 from vscopf._studies.workers import Host, Work
@@ -117,7 +118,9 @@ def sweep(
     required = None if sigmas is None else _thresholds(sigmas)
     network, solving = checked_problem(case, pv, fixed_voltages, solver, bound, gap_tolerance)
     start = partial(_sweep_work, network.case, solving)
-    study = Study("sweep", network.case, vars(solving), start, batch_size=5)
+    study = Study(
+        "sweep", network.case, vars(solving), dispatch_revision(network), start, batch_size=5
+    )
     runner = Runner(study, executor, workers, resume, progress)
 
     def at(thresholds: list[float]) -> list[Record]:
@@ -144,7 +147,7 @@ def sweep(
             record["margin"] = record["sigma_required"] / lowest - 1
     return Sweep(
         **description(network),
-        **dispatch_fields(network.case, records),
+        **dispatch_fields(network.case, records, *runner.notes),
         opf_cost=plain.get("cost"),
         opf_sigma=lowest,
         points=table_of(SweepTable, records),
