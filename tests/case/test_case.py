@@ -83,7 +83,7 @@ def test_bad_sources(read, tmp_path):
         with pytest.raises(CaseError, match=cause):
             load_case(source)
     with pytest.raises(CaseError, match=r"ends in \.m, \.mat or \.raw"):
-        read("{}", "grid.json")
+        read("{}", "grid.xlsx")
 
 
 def test_the_suffix_of_a_path_may_be_left_out(sample):

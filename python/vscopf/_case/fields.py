@@ -11,6 +11,7 @@ import numpy as np
 from vscopf._arrays import Floats
 from vscopf._case.case import TABLES, Case, as_table
 from vscopf._case.columns import Branch, Gen
+from vscopf._case.pandapower_export import is_pandapower_export, standard_fields
 from vscopf._errors import CaseError
 
 # Read, or descriptive, or the results of an earlier run.
@@ -30,6 +31,9 @@ def case_from_fields(fields: Mapping[str, Any], name: str = "case") -> Case:
     for key in ("bus", "gen", "branch", "baseMVA"):
         if key not in fields:
             raise CaseError(f"not a MATPOWER case: it does not set `{key}`")
+    notes: list[str] = []
+    if is_pandapower_export(fields):
+        fields, notes = standard_fields(fields)
     tables = {key: as_table(key, fields.get(key)) for key in TABLES}
     if _is_version_1(fields.get("version"), tables["gen"]):
         no_curve = [0.0] * (Gen.MU_PMAX - Gen.PC1)
@@ -44,6 +48,7 @@ def case_from_fields(fields: Mapping[str, Any], name: str = "case") -> Case:
         base_mva=fields["baseMVA"],
         bus_names=_texts(fields.get("bus_name")),
         unmodelled=tuple(sorted(unmodelled.union(_texts(fields.get("unmodelled"))))),
+        notes=tuple(notes),
     )
 
 

@@ -11,20 +11,28 @@ from vscopf._case.fields import case_from_fields
 from vscopf._case.m_file import read_m
 from vscopf._case.mat_file import read_mat
 from vscopf._case.named import named_case, unknown_name
+from vscopf._case.pandapower_json import read_pandapower_json
 from vscopf._case.pandapower_net import from_pandapower, is_pandapower_net
 from vscopf._case.raw_file import read_raw
 from vscopf._errors import CaseError, CaseWarning
 
 CaseSource = object  # see load_case
 
-_READERS = {".m": read_m, ".mat": read_mat, ".raw": read_raw, ".txt": read_m, "": read_m}
+_READERS = {
+    ".m": read_m,
+    ".mat": read_mat,
+    ".raw": read_raw,
+    ".json": read_pandapower_json,
+    ".txt": read_m,
+    "": read_m,
+}
 
 
 def load_case(source: CaseSource, *, ignore_unmodelled: bool = False) -> Case:
     """Load a case.
 
-    `source` is a name such as "case30", the path of a .m, .mat or PSS/E .raw file, a MATPOWER or
-    PYPOWER dict, a pandapower net, or a `Case`.
+    `source` is a name such as "case30", the path of a .m, .mat, PSS/E .raw or pandapower .json
+    file, a MATPOWER or PYPOWER dict, a pandapower net, or a `Case`.
 
     What would change the problem and is not modelled is listed in `Case.unmodelled`, and such a
     case cannot be solved; `ignore_unmodelled` leaves it out instead. Each new entry of
@@ -67,5 +75,5 @@ def _read_file(spelling: str) -> Case:
     if path.is_dir():
         raise CaseError(f"{path}: is a folder, not a case file")
     if path.suffix.lower() not in _READERS:
-        raise CaseError(f"{path}: a case file ends in .m, .mat or .raw")
+        raise CaseError(f"{path}: a case file ends in .m, .mat or .raw, or .json for pandapower")
     return _READERS[path.suffix.lower()](path)

@@ -1,6 +1,5 @@
 """A pandapower net as a case, by way of the tables that pandapower builds for its own OPF."""
 
-import copy
 from typing import Any
 
 import numpy as np
@@ -8,18 +7,16 @@ import numpy as np
 from vscopf._arrays import Floats, Integers
 from vscopf._case.case import Case
 from vscopf._case.columns import Branch, Bus, BusType, DcLine, Gen
-from vscopf._case.pandapower_costs import Rows, cost_table
-from vscopf._case.shunts import move_to_bus_shunts
-from vscopf._errors import CaseError
-
-_UNMODELLED = (
-    *("svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar"),
-    *("bus_dc", "line_dc", "load_dc", "source_dc"),
+from vscopf._case.pandapower_build import build_tables, model_options
+from vscopf._case.pandapower_columns import (
+    FIRST_EXTRA,
+    is_asymmetric,
+    move_shunt_parts,
+    standard_branch,
+    standard_gen,
 )
-_DISPATCHABLE = ("ext_grid", "gen", "sgen", "load", "storage")
-_GEN_LIMITS = [Gen.PMIN, Gen.PMAX, Gen.QMIN, Gen.QMAX]
-_NO_LIMIT = 1e9
-_WIDENING = 1e-10  # pandapower adds this to each limit.
+from vscopf._case.pandapower_costs import Rows, cost_table
+from vscopf._case.pandapower_elements import any_set, foreign_tables, in_service
 
 
 def is_pandapower_net(source: object) -> bool:
@@ -27,13 +24,16 @@ def is_pandapower_net(source: object) -> bool:
 
 
 def from_pandapower(net: Any) -> Case:
-    built = _build_tables(net)
+    built = build_tables(net)
     lookups = built._pd2ppc_lookups
-    bus, numbers, names = _bus_table(net, built)
-    gen = _gen_table(built._ppc["gen"], bus, numbers)
+    bus, numbers, names = _bus_table(built)
     branch = _branch_table(built._ppc["branch"], numbers, lookups["branch"])
     dcline = _dcline_table(net.dcline, numbers[lookups["bus"]])
-    shunt_notes, asymmetric = _carry_extra_columns(built._ppc["branch"], bus, branch, net.sn_mva)
+    dc_notes = _hold_dc_terminals(dcline, bus)
+    gen = _gen_table(built._ppc["gen"], bus, numbers)
+    extra = built._ppc["branch"][:, FIRST_EXTRA:]
+    asymmetric = is_asymmetric(extra, branch)
+    shunt_notes = move_shunt_parts(extra, bus, branch, net.sn_mva)
     # Fusing buses leaves rows that nothing refers to.
     used = np.isin(numbers, np.append(numbers[lookups["bus"][net.bus.index]], branch[:, :2]))
     gencost = cost_table(net, _gen_rows(net, built), len(gen))
@@ -42,8 +42,9 @@ def from_pandapower(net: Any) -> Case:
     if len(dclinecost) and not len(gencost):
         gencost = np.tile([2.0, 0, 0, 1, 0], (len(gen), 1))
     lost = {
-        **{name: _in_service(net, name) for name in _UNMODELLED},
-        "voltage-dependent loads": _any_set(net.load, "const_[zi]_.*percent"),
+        **{name: in_service(net, name) for name in foreign_tables(net)},
+        "voltage-dependent loads": any_set(net.load, "const_[zi]_.*percent")
+        and net.user_pf_options.get("voltage_depend_loads", True),
         "asymmetric impedances": asymmetric,
         "reactive costs of DC lines": len(dclinecost) > len(dcline),
     }
@@ -59,56 +60,39 @@ def from_pandapower(net: Any) -> Case:
         dclinecost=dclinecost[: len(dcline)],
         bus_names=tuple(names[row] for row in order) if any(names) else (),
         unmodelled=tuple(name for name, present in lost.items() if present),
-        notes=(*_notes(net, lookups["bus"], bus[order], branch), *shunt_notes),
+        notes=(
+            *_notes(net, lookups["bus"], bus[order], branch),
+            *_set_point_notes(built, bus, dcline),
+            *dc_notes,
+            *shunt_notes,
+        ),
     )
 
 
-def _build_tables(net: Any) -> Any:
-    """A copy of the net, with pandapower's tables in `_ppc` and their row lookups."""
-    from pandapower import create_poly_cost
-    from pandapower.converter.pypower import to_ppc
-    from pandapower.pd2ppc import _pd2ppc
-
-    built = copy.deepcopy(net)
-    for name in (*_UNMODELLED, "dcline", "poly_cost", "pwl_cost"):
-        if name in built:
-            built[name] = built[name].iloc[:0].copy()
-    try:
-        built.ext_grid = built.ext_grid.reset_index(drop=True)  # to_ppc takes index for position.
-        for name in _DISPATCHABLE:
-            for column in ("min_p_mw", "max_p_mw", "min_q_mvar", "max_q_mvar"):
-                if column not in built[name]:
-                    built[name][column] = np.nan
-        create_poly_cost(built, 0, "gen", 0)  # Unused; without a cost, to_ppc logs a warning.
-        model = net.user_pf_options.get("trafo_model", "t")
-        to_ppc(built, mode="opf", init="flat", trafo_model=model)
-        # to_ppc has set the options, but keeps only the rows in service and not all columns.
-        built._ppc, _ = _pd2ppc(built)
-    except Exception as error:  # pandapower raises many types, UserWarning among them.
-        raise CaseError(f"pandapower cannot convert this net: {error!r}") from error
-    return built
-
-
-def _bus_table(net: Any, built: Any) -> tuple[Floats, Integers, list[str]]:
+def _bus_table(built: Any) -> tuple[Floats, Integers, list[str]]:
     """Index i becomes bus i + 1, fused buses take their lowest, and inner nodes come after."""
     bus = built._ppc["bus"][:, : Bus.LAM_P].copy()
-    index = net.bus.index.to_numpy(dtype=np.int64)
+    index = built.bus.index.to_numpy(dtype=np.int64)
     rows = built._pd2ppc_lookups["bus"][index]
     numbers = np.full(len(bus), np.iinfo(np.int64).max)
     np.minimum.at(numbers, rows, index + 1)
     inner = np.setdiff1d(built._ppc["branch"][:, :2].astype(np.int64), rows)
     numbers[inner] = index.max() + 2 + np.arange(len(inner))
     bus[:, Bus.BUS_I] = numbers
-    fused = np.bincount(rows)[rows] > 1
+    bus[:, [Bus.VMIN, Bus.VMAX]] = bus[:, [Bus.VMIN, Bus.VMAX]].round(9)
+    # A held voltage overrides the limits, as it does at a bus on its own.
+    fused = (np.bincount(rows)[rows] > 1) & (bus[rows, Bus.VMIN] != bus[rows, Bus.VMAX])
     for column, name, tighter in (
         (Bus.VMIN, "min_vm_pu", np.fmax),
         (Bus.VMAX, "max_vm_pu", np.fmin),
     ):
-        if name in net.bus:
-            tighter.at(bus[:, column], rows[fused], net.bus[name].to_numpy(dtype=float)[fused])
-        bus[:, column] = bus[:, column].round(9)
+        if name in built.bus:
+            tighter.at(bus[:, column], rows[fused], built.bus[name].to_numpy(dtype=float)[fused])
+    # pandapower's guesses at inner nodes would be the only voltages that are not flat.
+    bus[bus[:, Bus.BUS_TYPE] != BusType.REF, Bus.VA] = 0
+    bus[bus[:, Bus.BUS_TYPE] == BusType.PQ, Bus.VM] = 1
     names = [""] * len(bus)
-    labels = net.bus.name.astype(object).where(net.bus.name.notna(), "")
+    labels = built.bus.name.astype(object).where(built.bus.name.notna(), "")
     for row, number, label in zip(rows, index + 1, labels, strict=True):
         if numbers[row] == number:
             names[row] = str(label)
@@ -116,15 +100,9 @@ def _bus_table(net: Any, built: Any) -> tuple[Floats, Integers, list[str]]:
 
 
 def _gen_table(source: Floats, bus: Floats, numbers: Integers) -> Floats:
-    gen = source[:, : Gen.MU_PMAX].copy()
-    rows = gen[:, Gen.GEN_BUS].astype(np.int64)
+    rows = source[:, Gen.GEN_BUS].astype(np.int64)
+    gen = standard_gen(source, bus[rows, Bus.VM])
     gen[:, Gen.GEN_BUS] = numbers[rows]
-    gen[:, Gen.VG] = bus[rows, Bus.VM]
-    gen[:, Gen.MBASE] = np.nan_to_num(gen[:, Gen.MBASE], nan=1)
-    limits = gen[:, _GEN_LIMITS].round(9)
-    gen[:, _GEN_LIMITS] = np.where(np.abs(limits) < _NO_LIMIT, limits, np.copysign(np.inf, limits))
-    # With Pmax exactly 0, MATPOWER would tie Q to P. pandapower leaves both free.
-    gen[(gen[:, Gen.PMIN] < 0) & (gen[:, Gen.PMAX] == 0), Gen.PMAX] = _WIDENING
     return gen
 
 
@@ -138,26 +116,11 @@ def _gen_rows(net: Any, built: Any) -> Rows:
 
 
 def _branch_table(source: Floats, numbers: Integers, spans: dict[str, tuple[int, int]]) -> Floats:
-    branch = source[:, : Branch.PF].copy()
+    branch = standard_branch(source)
     branch[:, :2] = numbers[branch[:, :2].astype(np.int64)]
-    branch[:, Branch.RATE_A] = np.nan_to_num(branch[:, Branch.RATE_A], nan=0, posinf=0)
-    branch[:, [Branch.RATE_B, Branch.RATE_C]] = 0  # pandapower leaves placeholders in these.
     for kind in spans.keys() & {"switch", "xward"}:
         branch[slice(*spans[kind]), Branch.RATE_A] = 0
     return branch
-
-
-def _carry_extra_columns(
-    source: Floats, bus: Floats, branch: Floats, base_mva: float
-) -> tuple[list[str], bool]:
-    """The notes, and whether a series impedance depends on the direction."""
-    from pandapower.pypower import idx_brch as extra
-
-    at_from = source[:, extra.BR_G].astype(np.complex128) / 2
-    at_to = at_from + (source[:, extra.BR_G_ASYM] + 1j * source[:, extra.BR_B_ASYM]) / 2
-    live = source[branch[:, Branch.BR_STATUS] > 0]
-    asymmetric = bool(live[:, [extra.BR_R_ASYM, extra.BR_X_ASYM]].any())
-    return move_to_bus_shunts(bus, branch, at_from, at_to, base_mva), asymmetric
 
 
 def _dcline_table(lines: Any, number_of_index: Integers) -> Floats:
@@ -185,13 +148,49 @@ def _dcline_table(lines: Any, number_of_index: Integers) -> Floats:
     return table
 
 
-def _in_service(net: Any, name: str) -> bool:
-    return name in net and bool(net[name].in_service.any())
+def _dc_terminals(dcline: Floats, bus: Floats) -> tuple[Integers, Floats]:
+    """The bus rows and the voltage set points at the two ends of each DC line."""
+    order = np.argsort(bus[:, Bus.BUS_I])
+    ends = dcline[:, [DcLine.F_BUS, DcLine.T_BUS]]
+    rows = order[np.searchsorted(bus[:, Bus.BUS_I], ends, sorter=order)]
+    return rows, dcline[:, [DcLine.VF, DcLine.VT]]
 
 
-def _any_set(table: Any, column_pattern: str) -> bool:
-    values = table[table.in_service].filter(regex=column_pattern)
-    return bool(np.nan_to_num(values.to_numpy(dtype=float, na_value=0)).any())
+def _hold_dc_terminals(dcline: Floats, bus: Floats) -> list[str]:
+    """Make their buses PV, as pandapower puts a gen at each. Returns the notes."""
+    rows, voltages = _dc_terminals(dcline, bus)
+    types = bus[rows, Bus.BUS_TYPE]
+    stranded = (dcline[:, DcLine.BR_STATUS] > 0) & (types == BusType.NONE).any(axis=1)
+    dcline[stranded, DcLine.BR_STATUS] = 0
+    held = (dcline[:, [DcLine.BR_STATUS]] > 0) & (types == BusType.PQ)
+    bus[rows[held], Bus.BUS_TYPE] = BusType.PV
+    bus[rows[held], Bus.VM] = voltages[held]
+    note = (
+        f"DC lines with an end that has no supply ({stranded.sum()}) were switched off; "
+        "runpp keeps their other end running"
+    )
+    return [note] if stranded.any() else []
+
+
+def _set_point_notes(built: Any, bus: Floats, dcline: Floats) -> list[str]:
+    rows, voltages = _dc_terminals(dcline[dcline[:, DcLine.BR_STATUS] > 0], bus)
+    at_odds = set(rows[~np.isclose(bus[rows, Bus.VM], voltages)])
+    for name, set_point, column in (
+        ("gen", "vm_pu", Bus.VM),
+        ("ext_grid", "vm_pu", Bus.VM),
+        ("ext_grid", "va_degree", Bus.VA),
+    ):
+        if column == Bus.VM or built._options["calculate_voltage_angles"]:
+            table = built[name][built._is_elements[name]]
+            rows = built._pd2ppc_lookups["bus"][table.bus.to_numpy(dtype=np.int64)]
+            at_odds |= set(rows[~np.isclose(bus[rows, column], table[set_point].astype(float))])
+    return [
+        f"bus {number:.0f} has voltage set points that differ; it holds {vm:g} per unit"
+        + (f" at {va:g} degrees" if kind == BusType.REF else "")
+        for number, kind, vm, va in bus[sorted(at_odds)][
+            :, [Bus.BUS_I, Bus.BUS_TYPE, Bus.VM, Bus.VA]
+        ]
+    ]
 
 
 def _notes(net: Any, row_of_index: Integers, bus: Floats, branch: Floats) -> list[str]:
@@ -199,8 +198,8 @@ def _notes(net: Any, row_of_index: Integers, bus: Floats, branch: Floats) -> lis
     live = bus[bus[:, Bus.BUS_TYPE] != BusType.NONE]
     unsupplied = np.isin(net.bus.index[net.bus.in_service] + 1, np.setdiff1d(bus[:, 0], live[:, 0]))
     unlimited = np.count_nonzero((live[:, Bus.VMIN] == 0) | (live[:, Bus.VMAX] == 2))
-    options = sorted(net.user_pf_options.keys() - {"trafo_model"})
-    curves = any(_any_set(net[name], "^reactive_capability_curve$") for name in ("gen", "sgen"))
+    options = sorted(net.user_pf_options.keys() - model_options(net).keys())
+    curves = any(any_set(net[name], "^reactive_capability_curve$") for name in ("gen", "sgen"))
     notes = {
         f"buses behind closed switches ({fused}) were fused, each into the lowest number": fused,
         f"buses without supply ({unsupplied.sum()}) were switched off": unsupplied.any(),
@@ -209,10 +208,13 @@ def _notes(net: Any, row_of_index: Integers, bus: Floats, branch: Floats) -> lis
         "current limits became apparent-power limits at nominal voltage": any(
             branch[:, Branch.RATE_A]
         ),
-        "controllers were not run; taps and set points are as in the net": _in_service(
+        "controllers were not run; taps and set points are as in the net": in_service(
             net, "controller"
         ),
-        "storage has no energy limits": _in_service(net, "storage"),
+        "asymmetric loads and sgens count as the sum of their phases": any(
+            in_service(net, name) for name in ("asymmetric_load", "asymmetric_sgen")
+        ),
+        "storage has no energy limits": in_service(net, "storage"),
         "reactive capability curves became fixed limits at the present output": curves,
         f"user_pf_options were not applied: {', '.join(options)}": options,
     }
