@@ -3,7 +3,8 @@ import pytest
 
 import vscopf
 from vscopf._network import Network
-from vscopf._studies.loads import Loads, read_loads
+from vscopf._studies.load_sources import read_loads
+from vscopf._studies.loads import Loads
 
 TABLE = "scenario,bus,MW,MVAr\nété,5,1090.5,-30\nété,7,80,20.25\nnight,5,40,10\n"
 EXPECTED = {
@@ -67,8 +68,8 @@ def test_scales_may_be_percentages_and_names_may_span_columns(read):
 def test_what_is_guessed_or_left_out_is_said(read):
     with pytest.warns(vscopf.CaseWarning, match="Windows-1252"):
         assert read(TABLE.encode("cp1252")) == EXPECTED
-    with pytest.warns(vscopf.CaseWarning, match="'kvar'. is not read"):
-        assert read("scenario,bus,MW,kvar\na,5,1,2\n") == {"a": Loads(1, {5: 1})}
+    with pytest.warns(vscopf.CaseWarning, match="'kV'. is not read"):
+        assert read("scenario,bus,MW,kV\na,5,1,2\n") == {"a": Loads(1, {5: 1})}
 
 
 @pytest.mark.parametrize(
@@ -77,7 +78,7 @@ def test_what_is_guessed_or_left_out_is_said(read):
         ("", "no header row"),
         (b"PK\x03\x04", "workbook"),
         ("scenario,scale\n", "no scenarios"),
-        ("scenario,bus,kW\na,5,1\n", "line 1: give either"),
+        ("scenario,bus,kV\na,5,1\n", "line 1: give either"),
         ("scenario,bus,MW,Pd\na,5,1,1\n", "more than one column"),
         ("scenario;bus;MW\na;5;1.090\n", "line 2: 1.090 could be 1.09 or 1090"),
         ("scenario;scale\na;1,5\nb;0.9\n", "line 3: '0.9' is not a number with"),
@@ -97,7 +98,9 @@ def test_a_doubtful_table_is_refused_with_its_line(read, content, message):
         read(content)
 
 
-@pytest.mark.parametrize("loads", [{}, [1, 2], {"a": -1}, {"a": {55: (1, 1)}}, {"a": {5: 1}}])
+@pytest.mark.parametrize(
+    "loads", [{}, [], {1, 2}, 0.7, [1, -2], [[1, 2]], {"a": -1}, {"a": {55: (1, 1)}}, {"a": {5: 1}}]
+)
 def test_a_bad_mapping_is_refused(loads):
     with pytest.raises(vscopf.OptionError, match="loads"):
         vscopf.scenarios("case9", loads)

@@ -45,9 +45,9 @@ def register(commands: common.Commands) -> None:
     _add_flow_options(parser)
     _add_executor_options(parser)
 
-    job = "solve each load scenario of a CSV file"
+    job = "solve each load scenario of a CSV or .xlsx file"
     parser = _add_study(commands, "scenarios", job, _scenarios, "the scenarios")
-    parser.add_argument("loads", metavar="LOADS.csv", help="scenario,scale or scenario,bus,MW,MVAr")
+    parser.add_argument("loads", metavar="LOADS", help="hour,MW or scenario,scale or loads by bus")
     common.add_threshold(parser)
     _add_solving_options(parser)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each scenario")

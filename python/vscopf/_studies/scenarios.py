@@ -1,6 +1,5 @@
 """One solve for each load scenario of a table."""
 
-import os
 from collections import Counter
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -10,7 +9,6 @@ from functools import partial
 from vscopf._arrays import Floats
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
-from vscopf._errors import OptionError
 from vscopf._files import PathLike
 from vscopf._network import PvChoice
 from vscopf._options import GAP_TOLERANCE, non_negative, threshold
@@ -18,7 +16,8 @@ from vscopf._plots.studies import plot_scenarios
 from vscopf._results.tables import Table
 from vscopf._results.text import facts, grid, paragraphs
 from vscopf._studies.journal import Record, fingerprint
-from vscopf._studies.loads import Loads, LoadTable, loads_from_mapping, read_loads
+from vscopf._studies.load_sources import LoadSource, read_loads
+from vscopf._studies.loads import Loads
 from vscopf._studies.records import (
     Dispatches,
     dispatch_fields,
@@ -87,7 +86,7 @@ class Scenarios(Dispatches):
 
 def scenarios(
     case: CaseSource,
-    loads: PathLike | LoadTable,
+    loads: LoadSource,
     *,
     sigma: float | None = None,
     margin: float | None = None,
@@ -104,20 +103,15 @@ def scenarios(
 ) -> Scenarios:
     """Solve the case under each of many loads.
 
-    `loads` is a CSV file, or maps each scenario's name to a scale or to {bus: (MW, MVAr)}.
+    `loads` is a table: a CSV or .xlsx file, a DataFrame or a Series. Or it lists the scenarios, or
+    maps their names to them, each a scale or {bus: (MW, MVAr)}.
     `margin` and `time_limit` apply to each scenario by itself. The other arguments are those of
     `solve` and `sweep`.
     """
     sigma, margin = threshold(sigma, margin)
     time_limit = None if time_limit is None else non_negative("time_limit", time_limit)
     network, solving = checked_problem(case, pv, fixed_voltages, solver, bound, gap_tolerance)
-    notes: list[str] = []
-    if isinstance(loads, str | os.PathLike):
-        table, notes = read_loads(loads, network)
-    elif isinstance(loads, Mapping) and loads:
-        table = loads_from_mapping(loads, network)
-    else:
-        raise OptionError("loads must be the path of a CSV file, or a mapping that is not empty")
+    table, notes = read_loads(loads, network)
 
     target = {"sigma": sigma, "margin": margin, "time_limit": time_limit}
     start = partial(_scenario_work, network.case, solving, sigma, margin, time_limit)
