@@ -13,7 +13,7 @@ from vscopf._case.mat_file import read_mat
 from vscopf._case.named import named_case, unknown_name
 from vscopf._case.pandapower_json import read_pandapower_json
 from vscopf._case.pandapower_net import from_pandapower, is_pandapower_net
-from vscopf._case.raw_file import read_raw
+from vscopf._case.raw.read import read_raw
 from vscopf._errors import CaseError, CaseWarning
 
 CaseSource = object  # see load_case
