@@ -93,6 +93,11 @@ def test_a_file_of_pandapower_2(read, saved):
     assert case.unmodelled == ("voltage-dependent loads",)
 
 
+def test_a_file_of_pandapower_3_0(read, saved):
+    old = with_entries(saved, version="3.0.0", format_version="3.0.0")
+    assert_close(read(old, "old.json"), vscopf.load_case(feeder()))
+
+
 def test_nothing_that_a_file_names_is_imported(read, saved, tmp_path, monkeypatch):
     (tmp_path / "own_devices.py").write_text("class Device: pass\n")
     monkeypatch.syspath_prepend(tmp_path)
@@ -125,6 +130,7 @@ def test_json_refusals(read, saved):
         (saved[:500], "not valid JSON"),
         ('{"bus": {"1": {"vm": 1}}}', "not a pandapower net"),
         ("[]", "not a pandapower net"),
+        (with_entries(saved, f_hz="50"), "`f_hz` must be a positive number"),
         (with_entries(saved, load=5), "`load` is not a table"),
         (with_entries(saved, load=table(["p_mw"], ["x"], dtype={"p_mw": "float64"})), "`load`"),
         (with_entries(saved, version="99.0.0", format_version="99.0.0"), "newer"),

@@ -62,7 +62,7 @@ def _entries(text: str) -> dict[str, Any]:
     if _kind(document) == "pandapowerNet":
         document = _parsed(document["_object"])
     if not isinstance(document, dict) or _kind(document.get("bus")) != "DataFrame":
-        raise CaseError("not a pandapower net as to_json has written it since version 2")
+        raise CaseError("not a pandapower net as to_json has written it since version 1.6")
     return document
 
 
@@ -81,6 +81,9 @@ def _net(entries: dict[str, Any]) -> tuple[Any, list[str]]:
             net[name] = _plain(entry)
         elif isinstance(_plain(entry), _Unread):
             unread.append(name)
+    for name in ("f_hz", "sn_mva"):
+        if not (isinstance(net[name], int | float) and 0 < net[name] < np.inf):
+            raise CaseError(f"`{name}` must be a positive number, and is {net[name]!r}")
     pandapower.convert_format(net)
     if _kind(entries.get("controller")) == "DataFrame":  # Only now: converting would use them.
         net["controller"] = _table("controller", entries["controller"])
@@ -98,7 +101,8 @@ def _table(name: str, entry: dict[str, Any]) -> Any:
             table = pd.DataFrame(dict(content), dtype=object)
         if all(str(label).isdecimal() for label in table.index):
             table.index = table.index.astype(np.int64)
-        table = table.drop(columns="geo", errors="ignore")  # Parsing it calls what it names.
+        if "geo" in table:
+            table["geo"] = None  # Converting would parse it, and call what it names.
         types = entry.get("dtype") or {}
         for column in table.columns:
             table[column] = _column(table[column], types.get(column))
