@@ -12,7 +12,7 @@ FIRST_EXTRA = len(Branch)
 
 _GEN_LIMITS = [Gen.PMIN, Gen.PMAX, Gen.QMIN, Gen.QMAX]
 _NO_LIMIT = 1e9
-_WIDENING = 1e-10  # pandapower adds this to each limit.
+_JUST_BELOW_ZERO = -1e-10
 
 
 def standard_gen(source: Floats, voltages: Floats) -> Floats:
@@ -22,8 +22,9 @@ def standard_gen(source: Floats, voltages: Floats) -> Floats:
     gen[:, Gen.MBASE] = np.nan_to_num(gen[:, Gen.MBASE], nan=1)
     limits = gen[:, _GEN_LIMITS].round(9)
     gen[:, _GEN_LIMITS] = np.where(np.abs(limits) < _NO_LIMIT, limits, np.copysign(np.inf, limits))
-    # With Pmax exactly 0, MATPOWER would tie Q to P. pandapower leaves both free.
-    gen[(gen[:, Gen.PMIN] < 0) & (gen[:, Gen.PMAX] == 0), Gen.PMAX] = _WIDENING
+    # With Pmax exactly 0, MATPOWER would tie Q to P, which pandapower leaves free. Above 0, the
+    # row would no longer count as a load.
+    gen[(gen[:, Gen.PMIN] < 0) & (gen[:, Gen.PMAX] == 0), Gen.PMAX] = _JUST_BELOW_ZERO
     return gen
 
 

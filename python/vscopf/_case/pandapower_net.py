@@ -200,6 +200,8 @@ def _notes(net: Any, row_of_index: Integers, bus: Floats, branch: Floats) -> lis
     unlimited = np.count_nonzero((live[:, Bus.VMIN] == 0) | (live[:, Bus.VMAX] == 2))
     options = sorted(net.user_pf_options.keys() - model_options(net).keys())
     curves = any(any_set(net[name], "^reactive_capability_curve$") for name in ("gen", "sgen"))
+    loads = net.load[net.load.in_service].reindex(columns=["controllable", "min_p_mw"])
+    two_way = np.count_nonzero(loads.controllable.isin([True]) & ~(loads.min_p_mw >= 0))
     notes = {
         f"buses behind closed switches ({fused}) were fused, each into the lowest number": fused,
         f"buses without supply ({unsupplied.sum()}) were switched off": unsupplied.any(),
@@ -214,6 +216,8 @@ def _notes(net: Any, row_of_index: Integers, bus: Floats, branch: Floats) -> lis
         "asymmetric loads and sgens count as the sum of their phases": any(
             in_service(net, name) for name in ("asymmetric_load", "asymmetric_sgen")
         ),
+        f"controllable loads without a min_p_mw of 0 or more ({two_way}) may generate, and count "
+        "as generators in the loading margin": two_way,
         "storage has no energy limits": in_service(net, "storage"),
         "reactive capability curves became fixed limits at the present output": curves,
         f"user_pf_options were not applied: {', '.join(options)}": options,
