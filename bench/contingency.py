@@ -45,7 +45,9 @@ def main() -> None:
     warnings.simplefilter("ignore")
     case = vscopf.load_case(CASE)
     with threadpool_limits(1):
-        study, ours = timed(lambda: vscopf.contingency(case, workers=1, progress=False))
+        study, ours = timed(
+            lambda: vscopf.contingency(case, margins=False, workers=1, progress=False)
+        )
         sigmas, loop = looped(case, study)
     difference = float(np.nanmax(np.abs(sigmas / study.outages.sigma_min - 1)))
     disputed = int(np.count_nonzero(np.isnan(sigmas) != np.isnan(study.outages.sigma_min)))

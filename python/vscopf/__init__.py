@@ -18,7 +18,8 @@ from vscopf._errors import (
 from vscopf._matrices import Matrices
 from vscopf._results.result import Relaxation, Result, load_result
 from vscopf._studies.analyze import Analysis, analyze
-from vscopf._studies.contingency import Contingencies, contingency
+from vscopf._studies.contingencies import Contingencies
+from vscopf._studies.contingency import contingency
 from vscopf._studies.paper.reproduction import Reproduction, paper
 from vscopf._studies.power_flow import PowerFlow, power_flow
 from vscopf._studies.scenarios import Scenarios, scenarios

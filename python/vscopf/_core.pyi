@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +44,8 @@ class Grid:
     def bus_columns(self) -> dict[str, Any]: ...
     def branch_columns(self) -> dict[str, Any]: ...
     def injector_columns(self) -> dict[str, Any]: ...
-    def coupling_columns(self) -> dict[str, Any]: ...
+    def plausible_voltage(self) -> Complexes: ...
+    def idle_voltage(self) -> Complexes: ...
     def cost(self, outputs: Complexes, /) -> float: ...
     def jacobian(self, voltage: Complexes, /) -> _Sparse: ...
     def sigma_min(self, voltage: Complexes, /) -> float: ...
@@ -52,38 +53,65 @@ class Grid:
     def lowest_triplets(self, voltage: Complexes, wanted: int, /) -> Triplets: ...
     def triplets_within(self, voltage: Complexes, span: Floats, /) -> Triplets: ...
 
-class PowerFlowOptions:
-    reactive_limits: bool
-    tolerance: float
-    max_iterations: int
+class Outage:
+    branches: list[int]
+    injectors: list[int]
+    def __init__(self, branches: Sequence[int] = ..., injectors: Sequence[int] = ...) -> None: ...
 
-class Flow:
-    converged: bool
-    iterations: int
+class Stress:
+    def __init__(
+        self, reactive_limits: bool, sink: list[bool], source: list[bool], by_pmax: bool, /
+    ) -> None: ...
+
+class FlowSolution:
     voltage: Complexes
     outputs: Complexes
     loss: float
 
-class NoseCurve:
-    end: int
-    loading: list[float]
-    voltage: list[Complexes]
+class Curve:
+    end: Literal["nose", "reactive_limit", "not_found", "target"]
+    loading: float
+    points: list[tuple[float, Complexes]]
 
-class Outage:
+class Flow:
+    converged: bool
+    iterations: int
+    stuck: list[int]
+    collapsed: Complexes | None
+    short_curve: Curve | None
+
+class Margin:
     cut_off: list[int]
     flow: Flow
-    sigma_min: float
+    today: FlowSolution
+    curve: Curve | None
+    at_end: FlowSolution
+    load: float
 
-def solve_flow(grid: Grid, options: PowerFlowOptions, /) -> Flow: ...
-def trace_nose(
-    grid: Grid, options: PowerFlowOptions, interrupted: Callable[[], bool], /
-) -> NoseCurve: ...
-def without_branch(
-    grid: Grid, branch: int, start: Complexes, options: PowerFlowOptions, /
-) -> Outage: ...
-def without_injector(
-    grid: Grid, injector: int, start: Complexes, options: PowerFlowOptions, /
-) -> Outage: ...
+class MarginTracer:
+    def __init__(
+        self, grid: Grid, stress: Stress, tolerance: float = ..., most_iterations: int = ...
+    ) -> None: ...
+    def grid_after(self, outage: Outage, /) -> Grid: ...
+    def margin(
+        self,
+        outage: Outage,
+        target: float,
+        keep_points: bool = ...,
+        interrupted: Callable[[], bool] | None = ...,
+    ) -> Margin: ...
+
+class Limit:
+    def fields(self) -> tuple[str, str, int, int, float, float]: ...
+
+TOLERANCE: float
+
+def branch_flows(grid: Grid, voltage: Complexes, /) -> tuple[Complexes, Complexes]: ...
+def power_mismatch(grid: Grid, voltage: Complexes, outputs: Complexes, /) -> Complexes: ...
+def largest_violation(grid: Grid, voltage: Complexes, outputs: Complexes, /) -> float: ...
+def violated_limits(grid: Grid, voltage: Complexes, outputs: Complexes, /) -> list[Limit]: ...
+def binding_limits(grid: Grid, voltage: Complexes, outputs: Complexes, /) -> list[Limit]: ...
+def holds_sigma(sigma_min: float, required: float, /) -> bool: ...
 
 class Pattern:
     size: int

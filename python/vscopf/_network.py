@@ -43,13 +43,7 @@ class Branches:
     row: Integers
     start: Integers
     end: Integers
-    yff: Complexes
     yft: Complexes
-    ytf: Complexes
-    ytt: Complexes
-    rating: Floats
-    angle_min: Floats
-    angle_max: Floats
 
 
 @dataclass(frozen=True)
@@ -58,19 +52,11 @@ class Injectors:
     row: Integers
     bus: Integers
     output: Complexes
+    is_load: Flags
     pmin: Floats
     pmax: Floats
     qmin: Floats
     qmax: Floats
-
-
-@dataclass(frozen=True)
-class Couplings:
-    kind: Integers
-    injector: Integers
-    weights: Any  # sparse, on every injector's P and then every injector's Q
-    lower: Floats
-    upper: Floats
 
 
 class Network:
@@ -90,7 +76,6 @@ class Network:
         self.buses = Buses(**self.grid.bus_columns())
         self.branches = Branches(**self.grid.branch_columns())
         self.injectors = Injectors(**self.grid.injector_columns())
-        self.couplings = Couplings(**self.grid.coupling_columns())
         self.admittance = self.grid.admittance
         for message in self.grid.warnings if warn else ():
             warnings.warn(message, CaseWarning, stacklevel=3)

@@ -33,12 +33,14 @@ def recover_voltage(network: Network, relaxed: Relaxed) -> Complexes:
     from scipy.sparse.linalg import spsolve
 
     bus, branch = network.buses, network.branches
-    angle = np.angle(bus.voltage[bus.slack])[np.argsort(bus.island[bus.slack])][bus.island]
-    if len(branch.row):
+    angle = np.angle(network.grid.idle_voltage())
+    if not bus.slack.all():
         identity = sp.eye_array(len(bus.id), format="csr")
         incidence = (identity[branch.start] - identity[branch.end])[:, ~bus.slack]
         weighted = incidence.T @ sp.diags_array(np.abs(branch.yft))
-        differences = np.angle(relaxed.matrix[branch.start, branch.end])
+        # Against the angles of no load, so that no difference comes near half a turn.
+        idle = np.exp(1j * (angle[branch.start] - angle[branch.end]))
+        differences = np.angle(relaxed.matrix[branch.start, branch.end] / idle)
         angle[~bus.slack] += spsolve((weighted @ incidence).tocsc(), weighted @ differences)
     voltage: Complexes = np.sqrt(np.maximum(relaxed.matrix.diagonal().real, 0)) * np.exp(1j * angle)
     return voltage

@@ -11,8 +11,8 @@ endfunction()
 add_library(vscopf_core STATIC)
 add_library(vscopf::core ALIAS vscopf_core)
 # Each folder compiles as one unit, so that Eigen's templates are instantiated once for it.
-foreach(folder support case conic/native conic forms network power_flow refinement relaxation
-    stability)
+foreach(folder linalg case conic/native conic forms network power_flow refinement relaxation
+    stability verify)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   string(MAKE_C_IDENTIFIER ${folder} group)
   target_sources(vscopf_core PRIVATE ${sources})

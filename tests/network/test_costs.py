@@ -50,6 +50,8 @@ def test_repeated_points_and_rounding_dents_change_nothing():
     [
         ([2, 0, 0, 4, 1e-3, 0.1, 5, 0], "row 1: the cost is a polynomial of degree 3"),
         ([1, 0, 0, 3, 0, 0, 100, 3000, 250, 4000], "row 1: .* not convex at output 100"),
+        ([1, 0, 0, 4, 0, 0, 100, 9000, 240, 1e4, 250, 1e9], "row 1: .* not convex at output 100"),
+        ([1, 0, 0, 4, 0, 0, 100, 2000, 100, 2500, 250, 1e9], "row 1: the cost's points must rise"),
         ([1, 0, 0, 3, 0, 0, 100, 2000, 100, 2500], "row 1: the cost's points must rise"),
     ],
 )

@@ -1,10 +1,13 @@
 from dataclasses import replace
 
 import pytest
+from pypower.api import ppoption, runopf, runpf
 
 import vscopf
 from grids import appended, edited
-from independent import dense_sigma
+from independent import dense_sigma, faults
+
+QUIET = ppoption(VERBOSE=0, OUT_ALL=0)
 
 
 def solve(case, **options):
@@ -43,14 +46,22 @@ def test_island_with_nothing_in_it_is_left_dark_with_a_warning():
         assert solve(case).voltage[9] == 0
 
 
-@pytest.mark.parametrize(
-    ("row", "kind", "message"),
-    [(0, 2, "has no slack bus; bus 1 is taken"), (2, 3, "buses 1, 3 are slack .* bus 1 is taken")],
-)
-def test_missing_or_doubled_slack_is_resolved_by_name(row, kind, message):
-    with pytest.warns(vscopf.CaseWarning, match=message):
-        result = solve(edited("case9", "bus", row, 1, kind))
+def test_a_missing_slack_is_chosen_by_name():
+    with pytest.warns(vscopf.CaseWarning, match="has no slack bus; bus 1 is taken"):
+        result = solve(edited("case9", "bus", 0, 1, 2))
     assert result.sigma_min == pytest.approx(solve("case9").sigma_min, rel=1e-6)
+
+
+@pytest.mark.parametrize("degrees", [0, 7])
+def test_every_slack_with_a_generator_keeps_its_angle(degrees):
+    case = edited("case9", "bus", 1, [1, 8], [3, degrees])
+    with pytest.warns(vscopf.CaseWarning, match="buses 1, 2 are slack buses of one island"):
+        result, flow = solve(case, margin=0.001), vscopf.power_flow(case)
+    assert result.opf_cost == pytest.approx(runopf(case.to_dict(), QUIET)["f"], rel=1e-6)
+    assert result.bus.va_deg[:2] == pytest.approx([0, degrees], abs=1e-9)
+    assert faults(case, result) == []
+    assert result.lower_bound > 5296.68
+    assert flow.pg_mw == pytest.approx(runpf(case.to_dict(), QUIET)[0]["gen"][:, 1], abs=1e-5)
 
 
 def test_slack_without_a_generator_stays_the_jacobians_slack():

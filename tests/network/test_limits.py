@@ -120,3 +120,30 @@ def test_dc_line_is_a_lossy_transfer_limited_at_the_sending_end(sent):
     assert (result.dcline.pf_mw[0], -result.dcline.pt_mw[0]) == pytest.approx((taken, given))
     shifted = vscopf.load_case("case9").set_load([7, 5], [100 + taken, 90 - given])
     assert result.cost == pytest.approx(pypower_cost(shifted) + 3 * taken, rel=1e-6)
+
+
+def test_a_lossy_dc_line_that_can_reverse_is_warned_of():
+    line = [7, 5, 1, 0, 0, 0, 0, 1, 1, -50, 50, 0, 0, 0, 0, 0, 0.02]
+    with pytest.warns(vscopf.CaseWarning, match="dcline, row 1: .* can create power"):
+        vscopf.power_flow(replace(vscopf.load_case("case9"), dcline=[line]))
+
+
+@pytest.mark.parametrize(
+    ("shift", "limits"),
+    [(178, (150, 210)), (-182, (150, 210)), (178, (-360, 210)), (-178, (-210, -150))],
+)
+def test_angle_limits_apply_to_the_unwrapped_difference(shift, limits):
+    case = edited("case9", "branch", 0, slice(8, 13), (1, shift, 1, *limits))
+    result = vscopf.solve(case, solver="native")
+    assert (result.status, result.notes) == ("optimal", ())
+    assert result.cost == pytest.approx(FREE_COST, rel=1e-7)
+    assert vscopf.power_flow(result).violations == ()
+
+
+def test_an_angle_limit_beyond_half_a_turn_binds():
+    result = raised(edited("case9", "branch", 0, slice(8, 13), (1, 179, 1, 150, 181)))
+    (limit,) = (limit for limit in result.binding if limit.kind == "angle_max")
+    assert limit.value == pytest.approx(181, abs=1e-4)
+    assert result.cost == pytest.approx(
+        raised(edited("case9", "branch", 0, [11, 12], [-29, 2])).cost, rel=1e-7
+    )

@@ -1,19 +1,12 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import vscopf
+from grids import appended, random_case
 from independent import dense_jacobian
-from power_flow.oracles import matpower_values, pypower_flow
+from power_flow.oracles import grown, is_the_margin, matpower_values, pypower_flow
 
 REFERENCE = matpower_values("cpf_lambda")
-
-
-def grown(case, loading):
-    gen = case.gen.copy()
-    gen[:, 1] *= 1 + loading
-    return replace(case.scale_load(1 + loading), gen=gen)
 
 
 def two_buses(load_mw, qmax_mvar=None):
@@ -91,3 +84,37 @@ def test_a_stabilised_dispatch_stands_beside_the_plain_one():
     gain = 259 * (own.loading_margin - plain.loading_margin)
     assert analysis.margin_gain_mw == pytest.approx(gain, abs=1e-3)
     assert f"{gain:+.2f}" in analysis.summary()
+
+
+@pytest.mark.parametrize(
+    ("name", "margin", "key", "expected"),
+    [
+        ("case57", 0.01, "loading_margin_mw", 964.7),
+        ("pglib_opf_case200_activ", None, "loading_margin", 1.1939),
+    ],
+)
+def test_generators_that_an_opf_leaves_on_their_limits_are_released(name, margin, key, expected):
+    result = vscopf.solve(name, margin=margin, bound="none")
+    assert {"qmin", "qmax"} & {limit.kind for limit in result.binding}
+    analysis = vscopf.analyze(result.to_case(), reactive_limits=True)
+    assert getattr(analysis, key) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_from_an_opf_with_narrow_reactive_ranges_the_margin_is_pypowers(seed):
+    case = random_case(seed).set_gen_limits(qmin_mvar=-1 - seed, qmax_mvar=3 + seed, gens=[1, 2, 4])
+    dispatch = vscopf.solve(case, bound="none").to_case()
+    margin = vscopf.analyze(dispatch, reactive_limits=True).loading_margin
+    assert is_the_margin(dispatch, margin, reactive_limits=True)
+
+
+@pytest.mark.parametrize("bus", [14, 2])
+def test_a_dispatchable_load_counts_and_grows_as_a_load(bus):
+    case = vscopf.load_case("case14")
+    mw, mvar = case.bus[bus - 1, 2:4]
+    row = [bus, -mw, -mvar, 0, -mvar, 1, 100, 1, 0, -mw]
+    flexible = appended(case.set_load(bus, 0, 0), gen=row, gencost=[2, 0, 0, 2, 99, 0])
+    for limits in (False, True):
+        found, fixed = (vscopf.analyze(c, reactive_limits=limits) for c in (flexible, case))
+        assert found.loading_margin_mw == pytest.approx(fixed.loading_margin_mw, rel=1e-6)
+        np.testing.assert_allclose(found.voltage, fixed.voltage, atol=1e-8)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import vscopf
-from grids import random_case, random_voltage
+from grids import appended, random_case, random_voltage
 from independent import admittances, dense_jacobian, dense_side, pv_flags
 from vscopf._network import Network
 
@@ -58,6 +58,23 @@ def test_repeated_singular_values_are_all_found():
     sigma, left, _ = vscopf.Matrices(star).lowest_singular_triplets(np.ones(5), 5)
     np.testing.assert_allclose(sigma, 2)
     np.testing.assert_allclose(left.T @ left, np.eye(5), atol=1e-12)
+
+
+@pytest.mark.parametrize("copies", [2, 3])
+def test_identical_halves_repeat_every_singular_value(copies):
+    half = whole = vscopf.load_case("case57")
+    for copy in range(1, copies):
+        bus, gen, branch = half.bus[1:].copy(), half.gen[1:].copy(), half.branch.copy()
+        for ids in (bus[:, :1], gen[:, :1], branch[:, :2]):
+            ids += 100 * copy * (ids != 1)  # The halves share the slack.
+        whole = appended(whole, bus=bus, gen=gen, branch=branch, gencost=half.gencost[1:])
+    voltage = whole.bus[:, 7] * np.exp(1j * np.radians(whole.bus[:, 8]))
+    expected = np.linalg.svd(dense_jacobian(whole, voltage))[1][::-1]
+    assert expected[copies - 1] == pytest.approx(expected[0], rel=1e-10)
+    for count in range(1, 7):
+        sigma, left, _ = vscopf.Matrices(whole).lowest_singular_triplets(voltage, count)
+        np.testing.assert_allclose(sigma, expected[:count], rtol=1e-8)
+        np.testing.assert_allclose(left.T @ left, np.eye(count), atol=1e-9)
 
 
 def test_sigma_does_not_change_when_all_angles_turn():

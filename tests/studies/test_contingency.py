@@ -3,7 +3,7 @@ import pytest
 
 import vscopf
 from independent import dense_sigma
-from power_flow.oracles import pypower_flow, voltage_of
+from power_flow.oracles import INPUTS, is_the_margin, pypower_flow, voltage_of
 
 
 def without(case, outages, k):
@@ -72,6 +72,45 @@ def test_reactive_limits_apply_after_each_outage():
         if (outages.element[k], outages.row[k]) != ("gen", 0):
             flow = vscopf.power_flow(without(case, outages, k), reactive_limits=True)
             assert outages.sigma_min[k] == pytest.approx(flow.sigma_min, rel=1e-6)
+
+
+def test_the_summary_leads_with_the_lowest_margin_and_the_table_on_request():
+    study = vscopf.contingency("case30")
+    assert np.nanmin(study.outages.loading_margin) == pytest.approx(1.02, abs=5e-3)
+    assert "after losing branch 10 (6-8)" in study.summary()
+    assert np.nanargmin(study.outages.loading_margin) == 3 + 28  # after those that split the grid
+    ranked = vscopf.contingency("case30", sort="loading_margin").outages
+    assert (ranked.element[0], ranked.row[0], ranked.status[-1]) == ("branch", 9, "islanded")
+    assert (np.diff(ranked.loading_margin[:44]) >= 0).all()
+    np.testing.assert_allclose(ranked.loading_margin_mw, 189.2 * ranked.loading_margin)
+
+
+def test_losing_a_generator_can_raise_sigma_and_still_be_the_worst():
+    outages = vscopf.contingency(INPUTS / "outage_rank.m", sort="loading_margin").outages
+    assert list(zip(outages.element, outages.row, strict=True))[:2] == [("gen", 1), ("branch", 2)]
+    assert outages.loading_margin[:2] == pytest.approx([0.689, 2.099], abs=1e-3)
+    assert outages.sigma_min.argmax() == 0
+
+
+@pytest.mark.parametrize("reactive_limits", [False, True])
+def test_each_margin_is_where_pypower_stops(reactive_limits):
+    case = vscopf.load_case("case14").scale_load(1.7)
+    outages = vscopf.contingency(case, reactive_limits=reactive_limits).outages
+    assert ("diverged" in outages.status) == (np.nanmin(outages.loading_margin) < 0)
+    for k in np.flatnonzero(np.array(outages.status) != "islanded")[::3]:
+        margin = outages.loading_margin[k]
+        assert (margin < 0) == (outages.status[k] == "diverged")
+        assert is_the_margin(without(case, outages, k), margin, reactive_limits)
+
+
+def test_tracing_can_be_skipped():
+    traced, quick = (vscopf.contingency("case57", margins=m) for m in (True, False))
+    assert traced.outages.loading_margin[0] < 0
+    assert np.isnan(quick.outages.loading_margin).all()
+    assert quick.outages.status == traced.outages.status
+    assert "margin" not in quick.summary()
+    with pytest.raises(vscopf.OptionError, match="not traced"):
+        vscopf.contingency("case9", margins=False, sort="loading_margin")
 
 
 def test_a_grid_with_no_power_flow_has_no_outages():

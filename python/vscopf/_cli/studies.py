@@ -18,7 +18,8 @@ from vscopf._plots.figure import figure_type, picture_format
 from vscopf._results.result import Result
 from vscopf._results.tables import Table
 from vscopf._studies.analyze import Analysis, analyze
-from vscopf._studies.contingency import Contingencies, contingency
+from vscopf._studies.contingencies import Contingencies
+from vscopf._studies.contingency import SORT_CHOICES, contingency
 from vscopf._studies.paper.reproduction import paper
 from vscopf._studies.scenarios import Scenarios, scenarios
 from vscopf._studies.sweep import Sweep, sweep
@@ -43,6 +44,16 @@ def register(commands: common.Commands) -> None:
     job = "take out each branch and generator in turn"
     parser = _add_study(commands, "contingency", job, _contingency, "the outages")
     _add_flow_options(parser)
+    parser.add_argument(
+        "--no-margins", action="store_true", help="skip the loading margins: quicker"
+    )
+    parser.add_argument(
+        "--sort",
+        type=lambda text: text.replace("-", "_"),
+        choices=SORT_CHOICES,
+        default="sigma_min",
+        help="the table's order",
+    )
     _add_executor_options(parser)
 
     job = "solve each load scenario of a CSV or .xlsx file"
@@ -171,8 +182,14 @@ def _contingency(arguments: argparse.Namespace) -> common.Outcome:
     if isinstance(point, Result) and not point.verified:
         return point, False
     with _execution(arguments) as execution:
-        limits = arguments.reactive_limits
-        study = contingency(point, pv=arguments.pv, reactive_limits=limits, **execution)
+        study = contingency(
+            point,
+            pv=arguments.pv,
+            reactive_limits=arguments.reactive_limits,
+            margins=not arguments.no_margins,
+            sort=arguments.sort,
+            **execution,
+        )
     _write(arguments, study, study.outages)
     return study, study.intact.converged and "failed" not in study.outages.status
 

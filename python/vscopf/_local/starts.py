@@ -8,13 +8,13 @@ from vscopf._network import Network
 
 
 def stored_start(network: Network) -> Start:
-    return Start(network.buses.voltage, network.injectors.output)
+    return Start(network.grid.plausible_voltage(), network.injectors.output)
 
 
 def flat_start(network: Network) -> Start:
-    bus, unit = network.buses, network.injectors
+    unit = network.injectors
     return Start(
-        np.clip(1.0, bus.vmin, bus.vmax).astype(complex),
+        network.grid.idle_voltage(),
         _middle(unit.pmin, unit.pmax) + 1j * _middle(unit.qmin, unit.qmax),
     )
 

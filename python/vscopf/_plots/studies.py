@@ -13,7 +13,7 @@ from vscopf._plots.figure import SIGMA_C, SIGMA_MIN, literal, panels
 
 if TYPE_CHECKING:
     from vscopf._studies.analyze import Analysis
-    from vscopf._studies.contingency import Contingencies
+    from vscopf._studies.contingencies import Contingencies
     from vscopf._studies.scenarios import Scenarios
     from vscopf._studies.sweep import Sweep
 
@@ -72,32 +72,34 @@ def plot_sweep(sweep: Sweep, path: PathLike) -> None:
 def plot_contingencies(study: Contingencies, path: PathLike) -> None:
     if not study.intact.converged:
         raise ResultError("the power flow did not converge, so there is nothing to draw")
-    table = study.outages
-    solved = np.array(table.status) == "solved"
-    sigma, breaks = table.sigma_min[solved], table.new_violations[solved] > 0
+    table, labels = study.outages, np.array(study._labels())
     counts = ", ".join(f"{n} {status}" for status, n in Counter(table.status).items())
-    with panels(path, f"{study.case_name}: single outages ({counts})", 2, size=(5.4, 4.2)) as axes:
-        ranked, worst = axes
-        rank = np.arange(1, len(sigma) + 1)
-        for chosen, style, label in (
-            (breaks, "C3x", "with new violations"),
-            (~breaks, "C0.", "without"),
+    levels = {"intact grid": study.intact.sigma_min, "required": study.sigma_required}
+    measures = [(table.sigma_min, f"{SIGMA_MIN} after the outage (pu)", levels)]
+    if not np.isnan(table.loading_margin).all():
+        measures.insert(0, (100 * table.loading_margin, "loading margin after the outage (%)", {}))
+    title = f"{study.case_name}: single outages ({counts})"
+    with panels(path, title, 2, len(measures), size=(5.4, 3.8)) as axes:
+        for worst, ranked, (values, quantity, lines) in zip(
+            axes[::2], axes[1::2], measures, strict=True
         ):
-            ranked.plot(rank[chosen], sigma[chosen], style, markersize=5, label=label)
-        labels = np.array(study._labels())[solved][:_MOST_BARS]
-        worst.barh(labels, sigma[:_MOST_BARS], color=np.where(breaks[:_MOST_BARS], "C3", "C0"))
-        worst.invert_yaxis()
-        for level, style, label in (
-            (study.intact.sigma_min, "-", "intact grid"),
-            (study.sigma_required, ":", "required"),
-        ):
-            if level is not None:
-                ranked.axhline(level, color="k", linestyle=style, linewidth=1, label=label)
-                worst.axvline(level, color="k", linestyle=style, linewidth=1)
-        quantity = f"{SIGMA_MIN} after the outage (pu)"
-        ranked.set(xlabel="solved outages, worst first", ylabel=quantity)
-        ranked.legend(loc="lower right")
-        worst.set(xlabel=quantity, xlim=(0, 1.03 * worst.get_xlim()[1]))
+            order = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
+            breaks = (table.new_violations > 0) | (np.array(table.status) == "diverged")
+            rank, shown = np.arange(1, len(order) + 1), order[:_MOST_BARS]
+            worst.barh(labels[shown], values[shown], color=np.where(breaks[shown], "C3", "C0"))
+            worst.invert_yaxis()
+            for chosen, style, label in (
+                (breaks[order], "C3x", "new violations, or no power flow"),
+                (~breaks[order], "C0.", "neither"),
+            ):
+                ranked.plot(rank[chosen], values[order][chosen], style, markersize=5, label=label)
+            for (label, level), style in zip(lines.items(), "-:", strict=False):
+                if level is not None:
+                    ranked.axhline(level, color="k", linestyle=style, linewidth=1, label=label)
+                    worst.axvline(level, color="k", linestyle=style, linewidth=1)
+            ranked.set(xlabel="outages, lowest first", ylabel=quantity)
+            ranked.legend(loc="lower right", fontsize="small")
+            worst.set(xlabel=quantity)
 
 
 def plot_scenarios(study: Scenarios, path: PathLike) -> None:

@@ -1,5 +1,6 @@
 """How far an operating point is from voltage collapse, and where it is weak."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -15,10 +16,9 @@ from vscopf._plots.studies import plot_analysis
 from vscopf._results.result import Result
 from vscopf._results.tables import Table
 from vscopf._results.text import facts, grid, number, paragraphs
-from vscopf._studies.power_flow import PowerFlow, described_flow, dispatched_network, flow_options
+from vscopf._studies.power_flow import PowerFlow, described_flow, dispatched_network, stress
 from vscopf._workflow.solve import solve
 
-_ENDS: tuple[Literal["nose", "reactive_limit"] | None, ...] = ("nose", "reactive_limit", None)
 _SHOWN_BUSES = 10
 
 
@@ -108,9 +108,11 @@ def analyze(
     A result that holds a stability constraint is compared with the plain OPF, which is solved
     for that. The arguments are those of `power_flow`.
     """
-    network, options = dispatched_network(case, pv), flow_options(reactive_limits)
+    network, stressed = dispatched_network(case, pv), stress(reactive_limits)
     control = Control()
-    analysis = control.run("analyze", progress, lambda: _analysis(network, options, control))
+    analysis = control.run(
+        "analyze", progress, lambda: _analysis(network, stressed, reactive_limits, control)
+    )
     if not isinstance(case, Result):
         return analysis
     analysis = replace(analysis, cost=case.cost, cost_unit=case.cost_unit)
@@ -131,14 +133,17 @@ def analyze(
     return replace(analysis, plain=plain, margin_gain_mw=gain)
 
 
-def _analysis(network: Network, options: _core.PowerFlowOptions, control: Control) -> Analysis:
-    control.report("power flow")
-    flow = _core.solve_flow(network.grid, options)
-    analysis = Analysis(**vars(described_flow(network, flow, options)))
-    if not flow.converged:
+def _analysis(
+    network: Network, stressed: _core.Stress, reactive_limits: bool, control: Control
+) -> Analysis:
+    control.report("power flow and continuation")
+    tracer = _core.MarginTracer(network.grid, stressed)
+    margin = tracer.margin(_core.Outage(), math.inf, True, control.stopped)
+    analysis = Analysis(**vars(described_flow(network, margin, reactive_limits)))
+    if not analysis.converged:
         return analysis
     if analysis.sigma_min:
-        shares = _participation(network, flow.voltage)
+        shares = _participation(network, margin.today.voltage)
         order = np.argsort(-shares, kind="stable")
         analysis = replace(
             analysis,
@@ -146,20 +151,26 @@ def _analysis(network: Network, options: _core.PowerFlowOptions, control: Contro
             participation=tuple(shares[order].tolist()),
         )
 
-    control.report("continuation")
-    traced = _core.trace_nose(network.grid, options, control.stopped)
-    loading, voltages = np.array(traced.loading), np.array(traced.voltage)
-    magnitudes, load_mw = np.abs(voltages), network.buses.load.real.sum() * network.case.base_mva
-    critical = np.abs(magnitudes[-1] - magnitudes[0]).argmax()
-    sigmas = [np.nan if control.stopped() else network.grid.sigma_min(v) for v in voltages]
-    curve = NoseCurve(loading, (1 + loading) * load_mw, magnitudes[:, critical], np.array(sigmas))
-    analysis = replace(analysis, critical_bus=int(network.buses.id[critical]), curve=curve)
-    if (end := _ENDS[traced.end]) is None:
-        note = f"the continuation found no nose; it ended at a loading of {loading[-1]:.6g}"
+    if (traced := margin.curve) is None:
+        return replace(analysis, notes=(*analysis.notes, "the continuation found no start"))
+    load_mw = margin.load * network.case.base_mva
+    if points := traced.points:
+        loading, voltages = (np.array(column) for column in zip(*points, strict=True))
+        magnitudes = np.abs(voltages)
+        critical = np.abs(magnitudes[-1] - magnitudes[0]).argmax()
+        sigmas = [np.nan if control.stopped() else network.grid.sigma_min(v) for v in voltages]
+        curve = NoseCurve(
+            loading, (1 + loading) * load_mw, magnitudes[:, critical], np.array(sigmas)
+        )
+        analysis = replace(analysis, critical_bus=int(network.buses.id[critical]), curve=curve)
+    if (end := traced.end) not in ("nose", "reactive_limit"):
+        note = f"the continuation found no nose; it ended at a loading of {traced.loading:.6g}"
         return replace(analysis, notes=(*analysis.notes, note))
-    margin = float(loading[-1])
     return replace(
-        analysis, loading_margin=margin, loading_margin_mw=float(margin * load_mw), limited_by=end
+        analysis,
+        loading_margin=traced.loading,
+        loading_margin_mw=traced.loading * load_mw,
+        limited_by=end,
     )
 
 

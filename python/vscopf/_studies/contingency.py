@@ -1,141 +1,32 @@
 """Every single outage of a branch or generator, for one dispatch."""
 
-from collections import Counter
+import math
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from vscopf import _core
-from vscopf._arrays import Complexes, Flags, Floats, Integers
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
+from vscopf._errors import OptionError
 from vscopf._files import PathLike
 from vscopf._network import InjectorKind, Network, PvChoice
-from vscopf._plots.studies import plot_contingencies
-from vscopf._results.documents import Document
+from vscopf._options import one_of
 from vscopf._results.result import Result
-from vscopf._results.tables import Table
-from vscopf._results.text import facts, grid, paragraphs
+from vscopf._studies.contingencies import Contingencies, OutageTable, ViolationTable
 from vscopf._studies.journal import Record
-from vscopf._studies.power_flow import (
-    PowerFlow,
-    described_flow,
-    dispatched_network,
-    flow_options,
-    limit_text,
-    operating_violations,
-)
-from vscopf._studies.records import formatted, table_of
+from vscopf._studies.power_flow import described_flow, dispatched_network, stress
+from vscopf._studies.records import table_of
 from vscopf._studies.revisions import outage_revision
 from vscopf._studies.runner import Runner, Study
 from vscopf._studies.workers import Host, Work
-from vscopf._verification import Limit, holds_margin
+from vscopf._verification import Limit, limit_text, operating_violations
 
+SORT_CHOICES = ("sigma_min", "loading_margin")
 _WORST_FIRST = ("failed", "diverged", "islanded", "solved")
-_SHOWN = 15
-_MOST_ITERATIONS = 10  # MATPOWER's limit. From the intact grid's voltages, a few are enough.
-
-
-@dataclass(frozen=True, eq=False)
-class OutageTable(Table):
-    element: tuple[str, ...]
-    """"branch" or "gen"."""
-    row: Integers
-    from_bus: Integers
-    to_bus: Integers
-    """A generator's bus is both."""
-    status: tuple[str, ...]
-    """"solved", "islanded", "diverged", or "failed" if the computation itself broke."""
-    sigma_min: Floats
-    vm_min: Floats
-    violations: Integers
-    new_violations: Integers
-    cut_off_buses: Integers
-    cut_off_load_mw: Floats
-    cut_off_gen_mw: Floats
-    message: tuple[str, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class ViolationTable(Table):
-    """The fields of `Limit`, for the outage in row `outage` of the outage table."""
-
-    outage: Integers
-    kind: tuple[str, ...]
-    table: tuple[str, ...]
-    row: Integers
-    bus: Integers
-    value: Floats
-    limit: Floats
-    new: Flags
-    """Whether the limit holds before the outage."""
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Contingencies(Document):
-    """Outages, worst first. There are none if the intact grid's power flow did not converge."""
-
-    _kind = "contingency"
-
-    case_name: str
-    sigma_required: float | None
-    intact: PowerFlow
-    outages: OutageTable
-    violations: ViolationTable
-
-    def plot(self, path: PathLike) -> None:
-        """Draw σ_min after each outage to a .png, .svg or .pdf file."""
-        plot_contingencies(self, path)
-
-    def _labels(self) -> list[str]:
-        table = self.outages
-        return [
-            f"{element} {row + 1} ({f'bus {start}' if element == 'gen' else f'{start}-{end}'})"
-            for element, row, start, end in zip(
-                table.element, table.row, table.from_bus, table.to_bus, strict=True
-            )
-        ]
-
-    def summary(self) -> str:
-        if not self.intact.converged:
-            return self.intact.summary()
-        table, status = self.outages, np.array(self.outages.status)
-        counts = ", ".join(f"{n} {name}" for name, n in Counter(table.status).items())
-        rows = [*self.intact._facts(), ("outages", f"{len(table)}: {counts}")]
-        rows.append(("with new violations", str(np.count_nonzero(table.new_violations))))
-        if (required := self.sigma_required) is not None:
-            short = sum(not holds_margin(s, required) for s in table.sigma_min[status == "solved"])
-            rows.append((f"below sigma {required:.6g}", str(short)))
-        labels = self._labels()
-        sections: dict[str, dict[str, object]] = {
-            "failed": {"cause": table.message},
-            "diverged": {},
-            "islanded": {
-                "buses cut off": table.cut_off_buses,
-                "load (MW)": table.cut_off_load_mw,
-                "generation (MW)": table.cut_off_gen_mw,
-            },
-            "solved": {
-                "sigma_min": formatted(table.sigma_min, ".6f"),
-                "lowest |V|": formatted(table.vm_min, ".4f"),
-                "violations": table.violations,
-                "new": table.new_violations,
-                "worst new": [message or "-" for message in table.message],
-            },
-        }
-        grids = [
-            grid(
-                {h: np.array(c)[status == name] for h, c in {name: labels, **more}.items()}, _SHOWN
-            )
-            for name, more in sections.items()
-            if name in table.status
-        ]
-        return paragraphs(facts(rows), *grids, notes=self.intact.notes)
-
-    def __repr__(self) -> str:
-        return f"<Contingencies {self.case_name}: {len(self.outages)} outages>"
 
 
 def contingency(
@@ -143,28 +34,41 @@ def contingency(
     *,
     pv: PvChoice | None = None,
     reactive_limits: bool = False,
+    margins: bool = True,
+    sort: Literal["sigma_min", "loading_margin"] = "sigma_min",
     executor: Executor | None = None,
     workers: int | None = None,
     resume: PathLike | None = None,
     progress: bool | None = None,
 ) -> Contingencies:
-    """Take out each branch and generator in turn, and report σ_min and the violated limits.
+    """Take out each branch and generator in turn: its loading margin, σ_min and violated limits.
 
     Set points stay, and the slack takes up the difference. `case`, `pv` and `reactive_limits` are
-    as in `power_flow`; the other arguments are as in `sweep`.
+    as in `power_flow`, and the arguments from `executor` on as in `sweep`.
+
+    Args:
+        margins: Whether to trace each outage's loading margin, which takes most of the time.
+        sort: The table's order: by status and σ_min, or by the loading margin.
     """
-    network, options = dispatched_network(case, pv), flow_options(reactive_limits)
-    flow = _core.solve_flow(network.grid, options)
-    intact = described_flow(network, flow, options)
-    problem = (network.pv_buses, network.fixed_voltages, options.reactive_limits)
-    start = partial(_outage_work, network.case, *problem, flow.voltage)
-    revision = outage_revision(network)
-    study = Study("contingency", network.case, {"problem": problem}, revision, start, 32, True)
+    by_margin = one_of("sort", sort, SORT_CHOICES) == "loading_margin"
+    if by_margin and not margins:
+        raise OptionError("the outages cannot be sorted by margins that are not traced")
+    network = dispatched_network(case, pv)
+    before = _core.MarginTracer(network.grid, stress(reactive_limits)).margin(
+        _core.Outage(), -math.inf
+    )
+    intact = described_flow(network, before, reactive_limits)
+    problem = (network.pv_buses, network.fixed_voltages, bool(reactive_limits))
+    start = partial(_outage_work, network.case, *problem, margins)
+    options = {"problem": problem, "margins": None if margins else False}
+    study = Study("contingency", network.case, options, outage_revision(network), start, 32, True)
     runner = Runner(study, executor, workers, resume, progress)
 
-    elements = _elements(network) if flow.converged else []
+    elements = _elements(network) if intact.converged else []
     found = runner.run({f"{e['element']} {e['row']}": (e["element"], e["index"]) for e in elements})
     records = sorted(({**e, **r} for e, r in zip(elements, found, strict=True)), key=_severity)
+    if by_margin:
+        records.sort(key=_margin_rank)
     known = {(limit.kind, limit.table, limit.row, limit.bus) for limit in intact.violations}
     names = [field.name for field in fields(ViolationTable)]
     violations: list[Record] = []
@@ -210,43 +114,50 @@ def _severity(record: Record) -> tuple[float, ...]:
     )
 
 
+def _margin_rank(record: Record) -> float:
+    """An outage with no power flow at any load is the worst; one that splits the grid has none."""
+    if (margin := record.get("loading_margin")) is not None:
+        return float(margin)
+    return -math.inf if record["status"] in ("failed", "diverged") else math.inf
+
+
 def _outage_work(
     case: Case,
     pv: tuple[int, ...],
     fixed_voltages: dict[int, float],
     reactive_limits: bool,
-    voltage: Complexes,
+    margins: bool,
     host: Host,
 ) -> Work:
-    network, options = Network(case, pv, fixed_voltages, warn=False), flow_options(reactive_limits)
-    options.max_iterations = _MOST_ITERATIONS
-    supplied = voltage * np.conj(network.admittance @ voltage) + network.buses.load
+    network = Network(case, pv, fixed_voltages, warn=False)
+    tracer = _core.MarginTracer(network.grid, stress(reactive_limits))
+    outputs = tracer.margin(_core.Outage(), -math.inf).today.outputs
 
     def work(item: tuple[str, int]) -> Record:
         element, index = item
-        without = _core.without_branch if element == "branch" else _core.without_injector
-        outage = without(network.grid, index, voltage, options)
-        if buses := outage.cut_off:
+        outage = _core.Outage([index], []) if element == "branch" else _core.Outage([], [index])
+        margin = tracer.margin(outage, math.inf if margins else -math.inf)
+        if buses := margin.cut_off:
+            there = outputs.real * np.isin(network.injectors.bus, buses)
+            is_load = network.injectors.is_load
+            load = network.buses.load[buses].real.sum() - there[is_load].sum()
             return {
                 "status": "islanded",
                 "cut_off_buses": len(buses),
-                "cut_off_load_mw": network.buses.load[buses].real.sum() * case.base_mva,
-                "cut_off_gen_mw": round(supplied[buses].real.sum() * case.base_mva, 5),
+                "cut_off_load_mw": load * case.base_mva,
+                "cut_off_gen_mw": round(there[~is_load].sum() * case.base_mva, 5),
             }
-        if not outage.flow.converged:
-            return {"status": "diverged"}
-        lost = (
-            element,
-            (network.branches if element == "branch" else network.injectors).row[index],
-        )
-        limits = operating_violations(network, outage.flow)
-        return {
-            "status": "solved",
-            "sigma_min": outage.sigma_min,
-            "vm_min": np.abs(outage.flow.voltage).min(),
-            "limits": [
-                [*vars(limit).values()] for limit in limits if (limit.table, limit.row) != lost
-            ],
-        }
+        record: Record = {"status": "solved" if margin.flow.converged else "diverged"}
+        if (curve := margin.curve) is not None and curve.end != "not_found":
+            mw = curve.loading * margin.load * case.base_mva
+            record.update(loading_margin=curve.loading, loading_margin_mw=mw)
+        if margin.flow.converged:
+            after, today = tracer.grid_after(outage), margin.today
+            record.update(
+                sigma_min=after.sigma_min(today.voltage),
+                vm_min=np.abs(today.voltage).min(),
+                limits=[[*vars(limit).values()] for limit in operating_violations(after, today)],
+            )
+        return record
 
     return work

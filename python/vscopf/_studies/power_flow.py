@@ -1,6 +1,9 @@
 """The AC power flow of a case, or of a dispatch that `solve` found."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from vscopf import _core
 from vscopf._case.load import CaseSource, load_case
@@ -17,7 +20,7 @@ from vscopf._results.tables import (
     gen_table,
 )
 from vscopf._results.text import facts, number, paragraphs
-from vscopf._verification import Limit, violated_limits
+from vscopf._verification import Limit, limit_text, operating_violations
 from vscopf._workflow.claims import finite
 
 
@@ -83,14 +86,19 @@ def power_flow(
         case: Anything that `load_case` takes, or a result of `solve` or `max_sigma`.
         pv: The PV buses of the Jacobian behind σ_min; by default a result's own, or else "case".
             The power flow itself always follows the case's bus types.
-        reactive_limits: Whether a PV bus turns PQ once its generators reach a reactive limit.
+        reactive_limits: Whether a PV bus gives up its voltage while its generators are at a
+            reactive limit.
         tolerance: The largest power mismatch accepted, per unit.
         max_iterations: Of Newton's method.
     """
-    network, options = dispatched_network(case, pv), flow_options(reactive_limits)
-    options.tolerance = non_negative("tolerance", tolerance)
-    options.max_iterations = positive_integer("max_iterations", max_iterations)
-    return described_flow(network, _core.solve_flow(network.grid, options), options)
+    network = dispatched_network(case, pv)
+    tracer = _core.MarginTracer(
+        network.grid,
+        stress(reactive_limits),
+        non_negative("tolerance", tolerance),
+        positive_integer("max_iterations", max_iterations),
+    )
+    return described_flow(network, tracer.margin(_core.Outage(), -math.inf), reactive_limits)
 
 
 def dispatched_network(source: CaseSource | Result, pv: PvChoice | None) -> Network:
@@ -102,40 +110,46 @@ def dispatched_network(source: CaseSource | Result, pv: PvChoice | None) -> Netw
     return Network(load_case(source), "case" if pv is None else pv)
 
 
-def flow_options(reactive_limits: bool) -> _core.PowerFlowOptions:
+def stress(reactive_limits: bool) -> _core.Stress:
     if reactive_limits not in (True, False):
         raise OptionError(f"reactive_limits must be True or False, not {reactive_limits!r}")
-    options = _core.PowerFlowOptions()
-    options.reactive_limits = bool(reactive_limits)
-    return options
+    return _core.Stress(bool(reactive_limits), [], [], False)
 
 
-def described_flow(
-    network: Network, flow: _core.Flow, options: _core.PowerFlowOptions
-) -> PowerFlow:
-    voltage, outputs, solved = flow.voltage, flow.outputs, flow.converged
+def described_flow(network: Network, margin: _core.Margin, reactive_limits: bool) -> PowerFlow:
+    today, solved = margin.today, margin.flow.converged
     return PowerFlow(
         case_name=network.case.name,
         converged=solved,
-        iterations=flow.iterations,
-        reactive_limits=options.reactive_limits,
+        iterations=margin.flow.iterations,
+        reactive_limits=bool(reactive_limits),
         pv_buses=network.pv_buses,
-        sigma_min=finite(network.grid.sigma_min(voltage)) if solved else None,
-        loss_mw=flow.loss * network.case.base_mva if solved else None,
-        violations=tuple(operating_violations(network, flow)) if solved else (),
-        bus=bus_table(network, voltage) if solved else None,
-        gen=gen_table(network, outputs) if solved else None,
-        branch=branch_table(network, voltage) if solved else None,
-        notes=(*network.case.notes, *network.grid.warnings),
+        sigma_min=finite(network.grid.sigma_min(today.voltage)) if solved else None,
+        loss_mw=today.loss * network.case.base_mva if solved else None,
+        violations=tuple(operating_violations(network.grid, today)) if solved else (),
+        bus=bus_table(network, today.voltage) if solved else None,
+        gen=gen_table(network, today.outputs) if solved else None,
+        branch=branch_table(network, today.voltage) if solved else None,
+        notes=(*network.case.notes, *network.grid.warnings, *_flow_notes(network, margin.flow)),
     )
 
 
-def operating_violations(network: Network, flow: _core.Flow) -> list[Limit]:
-    """Without the power balance, which the power flow holds to its own tolerance."""
-    limits = violated_limits(network, flow.voltage, flow.outputs)
-    return [limit for limit in limits if not limit.kind.startswith("balance")]
-
-
-def limit_text(limit: Limit) -> str:
-    where = f"bus {limit.bus}" if limit.table == "bus" else f"{limit.table} {limit.row + 1}"
-    return f"{limit.kind} of {where}: {limit.value:.6g} against {limit.limit:.6g}"
+def _flow_notes(network: Network, flow: _core.Flow) -> list[str]:
+    notes = []
+    if flow.converged and flow.stuck:
+        notes.append(
+            f"bus {network.buses.id[flow.stuck[0]]} is left at a reactive limit with its voltage "
+            "on the wrong side of the set point: holding that would take it past the limit again"
+        )
+    if not flow.converged and flow.collapsed is not None:
+        vm = np.abs(flow.collapsed)
+        notes.append(
+            f"the only solution found is collapsed, with bus {network.buses.id[vm.argmin()]} at "
+            f"{vm.min():.2f} pu, and is no operating point"
+        )
+    if flow.short_curve is not None:
+        notes.append(
+            "raised from a lighter load, the grid gets no further than "
+            f"{100 * (1 + flow.short_curve.loading):.4g} % of this load"
+        )
+    return notes

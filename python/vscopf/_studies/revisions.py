@@ -32,6 +32,8 @@ def dispatch_revision(network: Network) -> Revision:
         reason = "every reference bus of an island now holds its angle"
     elif wide.any():
         reason = "angle limits beyond 180 degrees were corrected"
+    elif _loads_at_pv_buses(network):
+        reason = "dispatchable loads no longer hold a voltage"
     return Revision(2, 2 if reason else 1, reason, _identity_changed(network))
 
 
@@ -42,8 +44,17 @@ def _several_references(network: Network) -> bool:
     return len(set(islands)) < len(islands)
 
 
+def _loads_at_pv_buses(network: Network) -> bool:
+    """Whether a bus that is not of type 1 has dispatchable loads and nothing else."""
+    unit = network.injectors
+    buses = np.setdiff1d(unit.bus[unit.is_load], unit.bus[~unit.is_load])
+    return bool((network.case.bus[network.buses.row[buses], Bus.BUS_TYPE] != BusType.PQ).any())
+
+
 def _identity_changed(network: Network) -> bool:
     """The PSS/E and pandapower conversions were corrected; their notes mark the latter."""
     case = network.case
     from_psse = case.source is not None and case.source.suffix.lower() == ".raw"
-    return from_psse or bool(case.notes) or _several_references(network)
+    return (
+        from_psse or bool(case.notes) or _several_references(network) or _loads_at_pv_buses(network)
+    )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from vscopf._case.case import Case
 from vscopf._case.columns import Bus
+from vscopf._errors import CaseError
 from vscopf._network import InjectorKind, Network, PvChoice
 from vscopf._results.documents import Document
 from vscopf._results.text import facts, paragraphs
@@ -47,7 +48,15 @@ class Info(Document):
 
 
 def info(case: Case, pv: PvChoice) -> Info:
-    network = Network(replace(case, unmodelled=()), pv, warn=False)
+    try:
+        network = Network(replace(case, unmodelled=()), pv, warn=False)
+    except CaseError as error:
+        if not case.unmodelled:
+            raise
+        names = ", ".join(case.unmodelled)
+        raise CaseError(
+            f"the case has data that is not modelled: {names}. Without it, {error}"
+        ) from None
     generators = network.injectors.kind == InjectorKind.GENERATOR
     obstacles = [f"{name} is not modelled" for name in case.unmodelled] + [
         network.grid.cost_refusal

@@ -1,10 +1,11 @@
 #include "bindings/bindings.hpp"
 #include "forms/forms.hpp"
 #include "forms/lmi.hpp"
+#include "linalg/lanczos.hpp"
+#include "network/least_current.hpp"
 #include "stability/jacobian.hpp"
 #include "stability/singularity_side.hpp"
 #include "stability/triplets.hpp"
-#include "support/lanczos.hpp"
 
 namespace vscopf::bindings {
 
@@ -38,11 +39,7 @@ py::dict branch_columns(const Grid& grid) {
   const auto& elements = grid.branches;
   return py::dict(
       "row"_a = VSCOPF_COLUMN(std::int64_t, e.row), "start"_a = VSCOPF_COLUMN(std::int64_t, e.from),
-      "end"_a = VSCOPF_COLUMN(std::int64_t, e.to), "yff"_a = VSCOPF_COLUMN(Complex, e.yff),
-      "yft"_a = VSCOPF_COLUMN(Complex, e.yft), "ytf"_a = VSCOPF_COLUMN(Complex, e.ytf),
-      "ytt"_a = VSCOPF_COLUMN(Complex, e.ytt), "rating"_a = VSCOPF_COLUMN(double, e.rating),
-      "angle_min"_a = VSCOPF_COLUMN(double, e.angle.lower),
-      "angle_max"_a = VSCOPF_COLUMN(double, e.angle.upper));
+      "end"_a = VSCOPF_COLUMN(std::int64_t, e.to), "yft"_a = VSCOPF_COLUMN(Complex, e.yft));
 }
 
 py::dict injector_columns(const Grid& grid) {
@@ -50,25 +47,9 @@ py::dict injector_columns(const Grid& grid) {
   return py::dict(
       "kind"_a = VSCOPF_COLUMN(std::int64_t, e.kind), "row"_a = VSCOPF_COLUMN(std::int64_t, e.row),
       "bus"_a = VSCOPF_COLUMN(std::int64_t, e.bus), "output"_a = VSCOPF_COLUMN(Complex, e.output),
-      "pmin"_a = VSCOPF_COLUMN(double, e.p.lower), "pmax"_a = VSCOPF_COLUMN(double, e.p.upper),
-      "qmin"_a = VSCOPF_COLUMN(double, e.q.lower), "qmax"_a = VSCOPF_COLUMN(double, e.q.upper));
-}
-
-py::dict coupling_columns(const Grid& grid) {
-  const auto& elements = grid.couplings;
-  RowBuilder rows;
-  for (const Coupling& coupling : elements) {
-    for (const Coupling::Term& term : coupling.terms) {
-      rows.add(term.injector, term.p_weight);
-      rows.add(count(grid.injectors) + term.injector, term.q_weight);
-    }
-    rows.end_row();
-  }
-  return py::dict("kind"_a = VSCOPF_COLUMN(std::int64_t, e.kind),
-                  "injector"_a = VSCOPF_COLUMN(std::int64_t, e.terms[0].injector),
-                  "weights"_a = rows.matrix(2 * count(grid.injectors)),
-                  "lower"_a = VSCOPF_COLUMN(double, e.range.lower),
-                  "upper"_a = VSCOPF_COLUMN(double, e.range.upper));
+      "is_load"_a = VSCOPF_COLUMN(bool, e.is_load), "pmin"_a = VSCOPF_COLUMN(double, e.p.lower),
+      "pmax"_a = VSCOPF_COLUMN(double, e.p.upper), "qmin"_a = VSCOPF_COLUMN(double, e.q.lower),
+      "qmax"_a = VSCOPF_COLUMN(double, e.q.upper));
 }
 
 void bind_grid(py::module_& module) {
@@ -85,7 +66,10 @@ void bind_grid(py::module_& module) {
       .def("bus_columns", &bus_columns)
       .def("branch_columns", &branch_columns)
       .def("injector_columns", &injector_columns)
-      .def("coupling_columns", &coupling_columns)
+      .def("plausible_voltage", &plausible_voltage, WithoutGil())
+      .def(
+          "idle_voltage", [](const Grid& grid) { return least_current_voltage(grid, grid.slacks); },
+          WithoutGil())
       .def("cost", &dispatch_cost)
       .def("jacobian", &stability_jacobian, WithoutGil())
       .def(

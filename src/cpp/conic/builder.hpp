@@ -1,7 +1,7 @@
 #pragma once
 
 #include "conic/program.hpp"
-#include "support/row_builder.hpp"
+#include "linalg/row_builder.hpp"
 
 namespace vscopf::detail {
 

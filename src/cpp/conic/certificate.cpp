@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/dense_eigen.hpp"
+#include "linalg/dense_eigen.hpp"
 
 namespace vscopf::detail {
 namespace {

@@ -11,7 +11,7 @@
 // imaginary rows of F and g are empty.
 #pragma once
 
-#include "support/algebra.hpp"
+#include "linalg/algebra.hpp"
 
 namespace vscopf::detail {
 

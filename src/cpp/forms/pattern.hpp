@@ -2,8 +2,8 @@
 // Re W_ij and Im W_ij for each edge i < j of a graph.
 #pragma once
 
+#include "linalg/row_builder.hpp"
 #include "network/grid.hpp"
-#include "support/row_builder.hpp"
 
 namespace vscopf::detail {
 

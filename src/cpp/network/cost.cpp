@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "case/columns.hpp"
+#include "linalg/algebra.hpp"
 #include "network/table_row.hpp"
-#include "support/algebra.hpp"
 
 namespace vscopf::detail {
 namespace {
 
-// A point this far above the convex hull, as a share of the largest cost, is put down to rounding.
+// A point this far above the convex hull, as a share of its own cost, is put down to rounding.
 constexpr double kRoundingDent = 1e-5;
 
 struct Point {
@@ -39,16 +39,15 @@ Cost polynomial(const TableRow& row, int terms, double base_mva) {
 
 Cost piecewise_linear(const TableRow& row, int size, double base_mva) {
   std::vector<Point> points;
-  double allowance = 0;
   for (int k = 0; k < size; ++k) {
     points.push_back({row.finite(column::cost::kData + 2 * k, "a point's output") / base_mva,
                       row.finite(column::cost::kData + 2 * k + 1, "a point's cost")});
-    allowance = std::max(allowance, kRoundingDent * std::abs(points.back().y));
   }
   std::vector<Point> hull;
   for (const Point& point : points) {
     if (!hull.empty() && point.x <= hull.back().x) {
-      if (point.x == hull.back().x && std::abs(point.y - hull.back().y) <= allowance) continue;
+      const double step = std::abs(point.y - hull.back().y);
+      if (point.x == hull.back().x && step <= kRoundingDent * std::abs(point.y)) continue;
       row.refuse("the cost's points must rise in output, and do not at ", point.x * base_mva);
     }
     while (hull.size() > 1 &&
@@ -60,8 +59,12 @@ Cost piecewise_linear(const TableRow& row, int size, double base_mva) {
   if (hull.size() < 2) return {0, 0, hull.empty() ? 0 : hull[0].y, {}};
   Cost cost;
   for (int k = 1; k < count(hull); ++k) cost.lines.push_back(through(hull[k - 1], hull[k]));
+  int end = 1;  // of the hull's side that spans the point
   for (const Point& point : points) {
-    if (point.y - cost.at(point.x) > allowance) {
+    while (hull[end].x < point.x) ++end;
+    const Point left = hull[end - 1];
+    const double rise = (hull[end].y - left.y) * ((point.x - left.x) / (hull[end].x - left.x));
+    if (point.y - left.y - rise > kRoundingDent * std::abs(point.y) + 1e-12 * std::abs(rise)) {
       row.refuse("the piecewise-linear cost is not convex at output ", point.x * base_mva);
     }
   }

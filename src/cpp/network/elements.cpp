@@ -1,6 +1,10 @@
 #include "network/elements.hpp"
 
+#include <algorithm>
+#include <iomanip>
+
 #include "case/columns.hpp"
+#include "network/islands.hpp"
 #include "network/table_row.hpp"
 
 namespace vscopf::detail {
@@ -32,6 +36,14 @@ Range read_angle_limits(const TableRow& row) {
   if (degrees.lower == 0 && degrees.upper == 0) return {};
   return {degrees.lower <= -360 ? -kInfinity : degrees.lower * kRadiansPerDegree,
           degrees.upper >= 360 ? kInfinity : degrees.upper * kRadiansPerDegree};
+}
+
+void set_series_admittance(Branch& branch, Complex series) {
+  const Complex tap = std::polar(branch.ratio, branch.shift);
+  branch.ytt = series + Complex(0, branch.charging / 2);
+  branch.yff = branch.ytt / std::norm(tap);
+  branch.yft = -series / std::conj(tap);
+  branch.ytf = -series / tap;
 }
 
 // A dispatchable load keeps the power factor of PMIN and its one non-zero reactive limit.
@@ -130,13 +142,10 @@ void read_branches(const Case& data, const BusLookup& lookup, Grid& grid) {
                  " has zero impedance (r = x = 0); merge its buses or give it a small reactance");
     }
     const double ratio = row.finite(c::kTap, "TAP");
-    const Complex tap = (ratio == 0 ? 1 : ratio) *
-                        std::polar(1.0, row.finite(c::kShift, "SHIFT") * kRadiansPerDegree);
-    const Complex series = 1.0 / impedance;
-    branch.ytt = series + Complex(0, row.finite(c::kB, "BR_B") / 2);
-    branch.yff = branch.ytt / std::norm(tap);
-    branch.yft = -series / std::conj(tap);
-    branch.ytf = -series / tap;
+    branch.ratio = ratio == 0 ? 1 : std::abs(ratio);
+    branch.shift = row.finite(c::kShift, "SHIFT") * kRadiansPerDegree + (ratio < 0 ? kPi : 0);
+    branch.charging = row.finite(c::kB, "BR_B");
+    set_series_admittance(branch, 1.0 / impedance);
     if (!std::isfinite(std::norm(branch.yff) + std::norm(branch.ytt) + std::norm(branch.yft))) {
       row.refuse("the branch's admittance overflows");
     }
@@ -162,9 +171,18 @@ void read_generators(const Case& data, const BusLookup& lookup, Grid& grid) {
     gen.voltage_setpoint = row.finite(c::kVg, "VG");
     gen.p = read_range(row, c::kPmin, "PMIN", c::kPmax, "PMAX", unit);
     gen.q = read_range(row, c::kQmin, "QMIN", c::kQmax, "QMAX", unit);
+    // A pump or a motor that can regulate the voltage of a PV bus both ways is no mere load.
+    const bool regulates = grid.buses[gen.bus].regulates && gen.q.lower < 0 && gen.q.upper > 0;
+    gen.is_load = gen.p.lower < 0 && gen.p.upper <= 0 && !regulates;
     grid.injectors.push_back(gen);
     couple_power_factor(row, grid);
     couple_capability_curve(row, grid);
+  }
+  // Nor is one with no reactive range that alone makes its bus PV, as the pumps of RTE's cases do.
+  const std::vector<bool> supplied = supplied_buses(grid);
+  for (Injector& gen : grid.injectors) {
+    const bool no_range = gen.q.lower == 0 && gen.q.upper == 0;
+    if (no_range && grid.buses[gen.bus].regulates && !supplied[gen.bus]) gen.is_load = false;
   }
 }
 
@@ -198,6 +216,12 @@ void read_dc_lines(const Case& data, const BusLookup& lookup, Grid& grid) {
     if (flow.lower < 0) to.p.lower = flow.lower;
     if (flow.upper >= 0) from.p.lower = -flow.upper;
     if (flow.upper < 0) to.p.upper = flow.upper;
+    if (delivered < 1 && flow.lower < 0 &&
+        (flow.upper > 0 || fixed_loss + (1 - delivered) * flow.lower < 0)) {
+      grid.warnings.push_back(text("table dcline, row ", i + 1,
+                                   ": LOSS1 gives negative losses when the flow is reversed, so "
+                                   "the line can create power; use one line for each direction"));
+    }
 
     const int first = count(grid.injectors);
     grid.injectors.insert(grid.injectors.end(), {from, to});
@@ -205,6 +229,29 @@ void read_dc_lines(const Case& data, const BusLookup& lookup, Grid& grid) {
                               {{first, delivered, 0}, {first + 1, 1, 0}},
                               {-fixed_loss, -fixed_loss}});
   }
+}
+
+void soften_ties(Grid& grid) {
+  // A tie then drops about 1e-6 per unit at the largest load or output, and no more on a small
+  // base.
+  double largest_power = 0;
+  for (const Bus& bus : grid.buses) largest_power = std::max(largest_power, std::abs(bus.load));
+  for (const Injector& unit : grid.injectors) {
+    largest_power = std::max(largest_power, std::abs(unit.output));
+  }
+  const double stiffest = std::clamp(1e6 * largest_power, 1e7, 1e9);
+  std::vector<int> rows;
+  for (Branch& branch : grid.branches) {
+    const Complex series = -branch.ytf * std::polar(branch.ratio, branch.shift);
+    if (std::abs(series) <= stiffest * (1 + 1e-9)) continue;
+    set_series_admittance(branch, series * (stiffest / std::abs(series)));
+    rows.push_back(branch.row + 1);
+  }
+  if (rows.empty()) return;
+  grid.warnings.push_back(text(
+      "table branch, row ", rows[0], rows.size() > 1 ? text(" and ", rows.size() - 1, " more") : "",
+      ": the impedance is too near zero to compute with, and is raised to ", std::setprecision(2),
+      1 / stiffest, " per unit"));
 }
 
 void read_costs(const Case& data, Grid& grid) {

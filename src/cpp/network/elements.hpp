@@ -16,6 +16,9 @@ void read_branches(const Case& data, const BusLookup& lookup, Grid& grid);
 void read_generators(const Case& data, const BusLookup& lookup, Grid& grid);
 void read_dc_lines(const Case& data, const BusLookup& lookup, Grid& grid);
 
+// Raises impedances so small that rounding of the voltages would swamp the current through them.
+void soften_ties(Grid& grid);
+
 // Throws CaseError for a cost that is not supported.
 void read_costs(const Case& data, Grid& grid);
 

@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "case/widths.hpp"
+#include "linalg/row_builder.hpp"
 #include "network/elements.hpp"
 #include "network/islands.hpp"
-#include "support/row_builder.hpp"
 #include "support/text.hpp"
 #include "vscopf/errors.hpp"
 
@@ -72,10 +72,13 @@ Grid build_grid(Case data, const NetworkOptions& options) {
   read_generators(data, lookup, grid);
   if (grid.injectors.empty()) throw CaseError("table gen has no generator in service");
   read_dc_lines(data, lookup, grid);
+  soften_ties(grid);
   remove_dead_islands(grid);
   assign_roles(grid);
   apply_options(options, grid);
   grid.admittance = admittance_matrix(grid.buses, grid.branches);
+  grid.elimination = std::make_shared<const BlockPattern>(
+      count(grid.buses), grid.admittance.outerIndexPtr(), grid.admittance.innerIndexPtr());
   try {
     read_costs(data, grid);
   } catch (const CaseError& refusal) {
@@ -108,6 +111,18 @@ ComplexVector stored_voltage(const Grid& grid) {
   return voltage;
 }
 
+ComplexVector stored_outputs(const Grid& grid) {
+  ComplexVector outputs(grid.injectors.size());
+  for (int k = 0; k < outputs.size(); ++k) outputs[k] = grid.injectors[k].output;
+  return outputs;
+}
+
+double angle_difference(const Branch& branch, const ComplexVector& voltage) {
+  const double middle = (branch.angle.lower + branch.angle.upper) / 2;
+  return nearest_turn(std::arg(voltage[branch.from] * std::conj(voltage[branch.to])),
+                      std::isfinite(middle) ? middle : branch.shift);
+}
+
 double dispatch_cost(const Grid& grid, const ComplexVector& outputs) {
   if (outputs.size() != count(grid.injectors))
     throw OptionError("one output an injector is needed");
@@ -133,6 +148,15 @@ ComplexVector to_buses(const Grid& grid, const ComplexVector& by_row) {
 ComplexVector to_rows(const Grid& grid, const ComplexVector& by_bus) {
   ComplexVector by_row = ComplexVector::Zero(grid.bus_rows);
   for (int bus = 0; bus < by_bus.size(); ++bus) by_row[grid.buses[bus].row] = by_bus[bus];
+  return by_row;
+}
+
+ComplexVector to_gen_rows(const Grid& grid, const ComplexVector& by_injector) {
+  ComplexVector by_row = ComplexVector::Zero(grid.gen_rows);
+  for (int k = 0; k < by_injector.size(); ++k) {
+    const Injector& unit = grid.injectors[k];
+    if (unit.kind == Injector::Kind::kGenerator) by_row[unit.row] = by_injector[k];
+  }
   return by_row;
 }
 

@@ -3,10 +3,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 
+#include "linalg/algebra.hpp"
+#include "linalg/block_lu.hpp"
 #include "network/cost.hpp"
-#include "support/algebra.hpp"
 #include "vscopf/network.hpp"
 
 namespace vscopf::detail {
@@ -24,7 +26,7 @@ struct Bus {
   BusId id{};
   int row = 0;
   int island = 0;
-  bool slack = false;  // the island's angle reference, left out of the Jacobian
+  bool slack = false;  // its angle is fixed, and it is left out of the Jacobian
   // Whether it holds its voltage in a power flow. The Jacobian's choice is jacobian_pv.
   bool regulates = false;
   Complex load;
@@ -37,15 +39,23 @@ struct Branch {
   int row = 0;
   int from = 0;
   int to = 0;
+  bool in_service = true;  // an outage leaves it in its place, with no admittance
   Complex yff, yft, ytf, ytt;
+  double charging = 0;
+  double ratio = 1, shift = 0;  // of the tap on the from side; radians
   double rating = kInfinity;
   Range angle;  // of V_from against V_to, radians
 };
 
-// A generator, or one end of a DC line.
+// A row of the generator table, or one end of a DC line.
 struct Injector {
   enum class Kind { kGenerator, kDcFrom, kDcTo };
+  bool supplies() const { return in_service && !is_load; }
+  bool generates() const { return supplies() && kind == Kind::kGenerator; }
+
   Kind kind = Kind::kGenerator;
+  bool in_service = true;  // an outage leaves it in its place, with no output and no range
+  bool is_load = false;    // a dispatchable load: it grows with the others, and holds no voltage
   int row = 0;
   int bus = 0;
   Complex output;  // as stored in the case
@@ -74,11 +84,13 @@ struct Grid {
   std::vector<Branch> branches;
   std::vector<Injector> injectors;
   std::vector<Coupling> couplings;
-  std::vector<int> slacks;  // by island
-  // By island, the bus that balances a power flow: the slack, unless that has no injector.
+  int islands = 0;
+  std::vector<int> slacks;  // one or more in each island
+  // The buses that balance a power flow: the slacks that have supply, or a stand-in for them.
   std::vector<int> balancing;
   std::vector<bool> jacobian_pv;
   ComplexRows admittance;
+  std::shared_ptr<const BlockPattern> elimination;  // of Y's pattern, which edits keep
   bool minimises_losses = false;
   // Why the costs cannot be optimised, if so. A power flow needs none, so it is thrown later.
   std::string cost_refusal;
@@ -91,6 +103,16 @@ Grid build_grid(Case data, const NetworkOptions& options);
 ComplexRows admittance_matrix(const std::vector<Bus>& buses, const std::vector<Branch>& branches);
 
 ComplexVector stored_voltage(const Grid& grid);
+ComplexVector stored_outputs(const Grid& grid);
+
+// The angle of V_from against V_to, in the turn that lies nearest to the branch's limits or,
+// without both, to its shift.
+double angle_difference(const Branch& branch, const ComplexVector& voltage);
+
+// `angle`, plus the whole turns that bring it nearest to `centre`.
+inline double nearest_turn(double angle, double centre) {
+  return centre + std::remainder(angle - centre, 2 * kPi);
+}
 
 // In $/h, for one output of each injector.
 double dispatch_cost(const Grid& grid, const ComplexVector& outputs);
@@ -98,5 +120,7 @@ double dispatch_cost(const Grid& grid, const ComplexVector& outputs);
 // Between one value for each bus row of the case (zero where de-energised) and one for each bus.
 ComplexVector to_buses(const Grid& grid, const ComplexVector& by_row);
 ComplexVector to_rows(const Grid& grid, const ComplexVector& by_bus);
+// From one value for each injector to one for each row of the generator table.
+ComplexVector to_gen_rows(const Grid& grid, const ComplexVector& by_injector);
 
 }  // namespace vscopf::detail

@@ -20,12 +20,6 @@ std::vector<std::vector<int>> island_members(const Grid& grid) {
   return members;
 }
 
-std::vector<bool> supplied_buses(const Grid& grid) {
-  std::vector<bool> supplied(grid.buses.size());
-  for (const Injector& injector : grid.injectors) supplied[injector.bus] = true;
-  return supplied;
-}
-
 std::string name_buses(const Grid& grid, const std::vector<int>& buses) {
   constexpr int kNamed = 8;
   std::string names = buses.size() == 1 ? "bus" : "buses";
@@ -45,6 +39,7 @@ std::vector<int> find_islands(int bus_count, const std::vector<Branch>& branches
     return bus;
   };
   for (const Branch& branch : branches) {
+    if (!branch.in_service) continue;
     const int a = find(branch.from), b = find(branch.to);
     leader[std::max(a, b)] = std::min(a, b);
   }
@@ -56,8 +51,41 @@ std::vector<int> find_islands(int bus_count, const std::vector<Branch>& branches
   return island;
 }
 
+std::vector<bool> supplied_buses(const Grid& grid) {
+  std::vector<bool> supplied(grid.buses.size());
+  for (const Injector& injector : grid.injectors) {
+    if (injector.supplies()) supplied[injector.bus] = true;
+  }
+  return supplied;
+}
+
+std::vector<int> cut_off_buses(const Grid& grid) {
+  const std::vector<int> part = find_islands(count(grid.buses), grid.branches);
+  std::vector<int> size(part.size()), largest(grid.islands, -1), cut_off;
+  for (const int index : part) ++size[index];
+  const auto offer = [&](int bus) {
+    int& best = largest[grid.buses[bus].island];
+    if (best < 0 || size[part[bus]] > size[best]) best = part[bus];
+  };
+  // Of two equal halves, that at the lost branch's to end counts as cut off.
+  for (const Branch& branch : grid.branches) {
+    if (!branch.in_service) offer(branch.from);
+  }
+  for (int bus = 0; bus < count(part); ++bus) offer(bus);
+  std::vector<bool> supplied(grid.islands);
+  for (const Injector& unit : grid.injectors) {
+    if (unit.supplies()) supplied[grid.buses[unit.bus].island] = true;
+  }
+  for (int bus = 0; bus < count(part); ++bus) {
+    const int island = grid.buses[bus].island;
+    if (part[bus] != largest[island] || !supplied[island]) cut_off.push_back(bus);
+  }
+  return cut_off;
+}
+
 void remove_dead_islands(Grid& grid) {
-  const std::vector<bool> supplied = supplied_buses(grid);
+  std::vector<bool> supplied(grid.buses.size());
+  for (const Injector& injector : grid.injectors) supplied[injector.bus] = true;
   std::vector<bool> dead(grid.buses.size());
   for (const std::vector<int>& members : island_members(grid)) {
     if (std::any_of(members.begin(), members.end(), [&](int bus) { return supplied[bus]; }))
@@ -90,39 +118,65 @@ void remove_dead_islands(Grid& grid) {
   for (Injector& injector : grid.injectors) injector.bus = renumbered[injector.bus];
 }
 
-void assign_roles(Grid& grid) {
+void assign_balancing(Grid& grid) {
   const std::vector<bool> supplied = supplied_buses(grid);
-  // MATPOWER's order too: the first slack with a generator, else the first PV bus.
-  const auto fitness = [&](int bus) {
-    return supplied[bus] ? 1 + grid.buses[bus].regulates + grid.buses[bus].slack : 0;
-  };
-  for (const std::vector<int>& members : island_members(grid)) {
-    const int balancing = *std::max_element(members.begin(), members.end(),
-                                            [&](int a, int b) { return fitness(a) < fitness(b); });
-    std::vector<int> declared;
+  // MATPOWER's order too: the slacks with a generator, else the first PV bus.
+  std::vector<int> fitness(grid.buses.size()), fittest(grid.islands, -1);
+  for (const Injector& unit : grid.injectors) {
+    if (unit.in_service) fitness[unit.bus] = 1;
+  }
+  constexpr int kSuppliedSlack = 4;
+  grid.balancing.clear();
+  for (int index = 0; index < count(grid.buses); ++index) {
+    Bus& bus = grid.buses[index];
+    bus.regulates = bus.regulates && supplied[index];
+    if (supplied[index]) fitness[index] = bus.slack ? kSuppliedSlack : 2 + bus.regulates;
+    if (fitness[index] == kSuppliedSlack) grid.balancing.push_back(index);
+    int& best = fittest[bus.island];
+    if (best < 0 || fitness[index] > fitness[best]) best = index;
+  }
+  for (const int bus : fittest) {
+    if (fitness[bus] != kSuppliedSlack) grid.balancing.push_back(bus);
+  }
+}
+
+void assign_roles(Grid& grid) {
+  const std::vector<std::vector<int>> islands = island_members(grid);
+  for (const std::vector<int>& members : islands) {
+    for (const int bus : members) grid.buses[bus].island = grid.islands;
+    ++grid.islands;
+  }
+  assign_balancing(grid);
+  std::vector<std::vector<int>> balancing(grid.islands);
+  for (const int bus : grid.balancing) balancing[grid.buses[bus].island].push_back(bus);
+  for (int island = 0; island < grid.islands; ++island) {
+    const std::vector<int>& members = islands[island];
+    std::vector<int> declared, slacks = balancing[island];
     std::copy_if(members.begin(), members.end(), std::back_inserter(declared),
                  [&](int bus) { return grid.buses[bus].slack; });
-    const int slack = declared.empty() || grid.buses[balancing].slack ? balancing : declared[0];
-    for (const int index : members) {
-      Bus& bus = grid.buses[index];
-      bus.island = count(grid.slacks);
-      bus.slack = index == slack;
-      bus.regulates = bus.regulates && supplied[index];
+    if (!declared.empty() && !grid.buses[slacks[0]].slack) slacks = {declared[0]};
+    for (const int bus : declared) grid.buses[bus].slack = false;
+    for (const int bus : slacks) grid.buses[bus].slack = true;
+    grid.slacks.insert(grid.slacks.end(), slacks.begin(), slacks.end());
+
+    if (slacks.size() > 1) {
+      grid.warnings.push_back(text(name_buses(grid, slacks),
+                                   " are slack buses of one island; each keeps its stored angle, "
+                                   "and is left out of the Jacobian"));
     }
-    grid.slacks.push_back(slack);
-    grid.balancing.push_back(balancing);
-    if (declared.size() != 1) {
-      grid.warnings.push_back(text(
-          declared.empty() ? text("the island of ", name_buses(grid, members), " has no slack bus")
-                           : text(name_buses(grid, declared), " are slack buses of one island"),
-          "; ", name_buses(grid, {slack}),
-          " is taken as the slack, and sigma_min depends on that"));
-    }
-    if (slack != balancing) {
+    if (declared.size() != slacks.size()) {
       grid.warnings.push_back(
-          text("slack ", name_buses(grid, {slack}),
+          text(declared.empty()
+                   ? text("the island of ", name_buses(grid, members), " has no slack bus")
+                   : text("not all of slack ", name_buses(grid, declared), " have a generator"),
+               "; ", name_buses(grid, slacks), slacks.size() > 1 ? " are" : " is",
+               " taken as the slack, and sigma_min depends on that"));
+    }
+    if (slacks != balancing[island]) {
+      grid.warnings.push_back(
+          text("slack ", name_buses(grid, slacks),
                " has no generator in service; it stays the Jacobian's slack, and ",
-               name_buses(grid, {balancing}), " balances power flows"));
+               name_buses(grid, balancing[island]), " balances power flows"));
     }
   }
 }

@@ -1,7 +1,7 @@
 #include "vscopf/network.hpp"
 
+#include "linalg/row_builder.hpp"
 #include "network/grid.hpp"
-#include "support/row_builder.hpp"
 
 namespace vscopf {
 

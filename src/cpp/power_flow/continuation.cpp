@@ -4,63 +4,104 @@
 #include <cmath>
 #include <optional>
 
+#include "power_flow/newton.hpp"
+
 namespace vscopf::detail {
 namespace {
 
-constexpr int kCorrectorSteps = 8;
+constexpr NewtonSettings kCorrector{1e-8, 8, true};
 constexpr int kLocatingSteps = 60;
 constexpr int kMostPlainSteps = 1000;
 constexpr double kShortestStep = 1e-9;
-constexpr double kLargestMove = 0.05;    // of any angle (radians) or magnitude in one step
-constexpr double kLeastAlignment = 0.9;  // of neighbouring tangents; less may be another branch
-constexpr double kEventTolerance = kReactiveSlack;
+constexpr double kFineMove = 0.05;         // of any angle (radians) or magnitude in one step
+constexpr double kCoarseMove = 0.15;       // of any magnitude, or angle across a branch
+constexpr double kLargestSettling = 0.05;  // of any magnitude, as buses change their regulation
+constexpr double kLeastAlignment = 0.9;    // of neighbouring tangents; less may be another branch
+// A limit is located just past where Newton's method would act on it.
+constexpr double kEventWidth = kReactiveSlack / 4, kEventOffset = kReactiveSlack + 2 * kEventWidth;
+// Limits that are reached together, as from an OPF, are settled together this far on.
+constexpr double kPastTies = 1e-4;
 
-struct CurvePoint {
-  ComplexVector voltage;
-  double lambda = 0;
-  Vector tangent;  // with `rate`, of unit length
+struct CurvePoint : FlowPoint {
+  ComplexVector tangent;  // with `rate`, of unit length
   double rate = 1;
-  Vector events;  // each turns positive past its event: reactive limits, then the nose
+  int sign = 0;   // of det J
+  Vector events;  // each turns positive past its event: changes of regulation, the target, the nose
+
+  int target_event() const { return count(events) - 2; }
+  int nose_event() const { return count(events) - 1; }
+  bool past_an_event() const { return events.maxCoeff() > kEventWidth; }
 };
+
+double dot(const ComplexVector& a, const ComplexVector& b) { return a.dot(b).real(); }
 
 class Tracer {
  public:
-  Tracer(FlowEquations& equations, const PowerFlowOptions& options)
-      : equations_(equations), options_(options) {}
+  Tracer(FlowEquations& equations, const TraceSettings& settings)
+      : equations_(equations), settings_(settings) {}
 
-  // Gives the point its tangent, on the side of the one that it has, and its events.
-  bool orient(CurvePoint& point) {
-    if (!equations_.factorize(point.voltage)) return false;
-    const Vector slope = polar_response(point, equations_.growth());
-    const double side = point.tangent.dot(slope) + point.rate;
-    point.rate = std::copysign(1 / std::sqrt(1 + slope.squaredNorm()), side);
-    point.tangent = point.rate * slope;
-    const int limits = options_.reactive_limits ? equations_.layout().half() : 0;
-    point.events.resize(limits + 1);
-    if (limits) point.events.head(limits) = equations_.reactive_excess(point.voltage, point.lambda);
-    point.events[limits] = -point.rate;
-    return point.tangent.allFinite();
+  // The point with its events, and its tangent on the side of that of `before`, or else forwards.
+  std::optional<CurvePoint> oriented(FlowPoint at, const CurvePoint* before = nullptr) {
+    if (!equations_.factorize(at)) return std::nullopt;
+    const ComplexVector slope = equations_.response(at, equations_.growth(at));
+    if (!slope.allFinite()) return std::nullopt;
+    const double side = before ? dot(before->tangent, slope) + before->rate : 1;
+    const double rate = std::copysign(1 / std::sqrt(1 + slope.squaredNorm()), side);
+    Vector events(equations_.limited_buses().size() + 2);
+    events.head(events.size() - 2) = equations_.excess(at).array() - kEventOffset;
+    events.tail(2) << std::max(at.lambda - settings_.target, -1e6), -rate;
+    return CurvePoint{std::move(at), rate * slope, rate, equations_.determinant_sign(), events};
   }
 
+  double longest_step(const CurvePoint& point) const {
+    double move = point.tangent.imag().cwiseAbs().maxCoeff();
+    if (settings_.keep_points) {
+      return kFineMove / std::max(move, point.tangent.real().cwiseAbs().maxCoeff());
+    }
+    for (const Branch& branch : equations_.grid().branches) {
+      const double across = (point.tangent[branch.from] - point.tangent[branch.to]).real();
+      if (branch.in_service) move = std::max(move, std::abs(across));
+    }
+    return kCoarseMove / move;
+  }
+
+  // One step with every bus's regulation as it is.
   std::optional<CurvePoint> advance(const CurvePoint& from, double step) {
-    CurvePoint point = from;
-    point.voltage = equations_.moved(from.voltage, step * from.tangent);
-    point.lambda += step * from.rate;
-    for (int k = 0; k < kCorrectorSteps; ++k) {
-      const Vector rows = equations_.mismatch(point.voltage, point.lambda);
-      if (within(rows, options_.tolerance)) {
-        if (!orient(point)) break;
-        if (point.tangent.dot(from.tangent) + point.rate * from.rate < kLeastAlignment) break;
-        return point;
+    FlowPoint point = predicted(from, step);
+    const ComplexVector growth = equations_.growth(point);
+    for (int k = 0; k < kCorrector.most_iterations; ++k) {
+      const ComplexVector rows = equations_.mismatch(point);
+      if (equations_.within(rows, kCorrector.tolerance)) {
+        std::optional<CurvePoint> next = oriented(std::move(point), &from);
+        if (next && dot(next->tangent, from.tangent) + next->rate * from.rate >= kLeastAlignment)
+          return next;
+        break;
       }
-      if (!equations_.factorize(point.voltage)) break;
-      const Vector fixed = polar_response(point, -rows);
-      const Vector slope = polar_response(point, equations_.growth());
-      const double rise = -from.tangent.dot(fixed) / (from.tangent.dot(slope) + from.rate);
-      point.voltage = equations_.moved(point.voltage, fixed + rise * slope);
+      if (!equations_.factorize(point)) break;
+      const ComplexVector fixed = equations_.response(point, -rows);
+      const ComplexVector slope = equations_.response(point, growth);
+      const double rise = -dot(from.tangent, fixed) / (dot(from.tangent, slope) + from.rate);
+      FlowEquations::move(point, fixed + rise * slope);
       point.lambda += rise;
     }
     return std::nullopt;
+  }
+
+  // The power flow at the loading of `guess`, if it is near that and on the side of `from`.
+  std::optional<CurvePoint> settle(const CurvePoint& from, const FlowPoint& guess) {
+    FlowPoint point = guess;
+    if (!solve_by_newton(equations_, point, kCorrector).consistent()) return std::nullopt;
+    const Vector change =
+        point.voltage.cwiseAbs2().cwiseSqrt() - guess.voltage.cwiseAbs2().cwiseSqrt();
+    if (change.cwiseAbs().maxCoeff() > kLargestSettling) return std::nullopt;
+    std::optional<CurvePoint> next = oriented(std::move(point));
+    return next && next->sign == from.sign ? next : std::nullopt;
+  }
+
+  std::optional<CurvePoint> settle_at(const CurvePoint& from, double lambda) {
+    FlowPoint guess = predicted(from, (lambda - from.lambda) / from.rate);
+    guess.lambda = lambda;
+    return settle(from, guess);
   }
 
   // The first event between `from` and the point `step` further on, which has the events `beyond`.
@@ -72,7 +113,7 @@ class Tracer {
       int first = 0;
       double fraction = kInfinity;
       for (int event = 0; event < beyond.size(); ++event) {
-        if (beyond[event] <= kEventTolerance) continue;
+        if (beyond[event] <= kEventWidth) continue;
         const double crossing = std::max(before[event] / (before[event] - beyond[event]), 0.0);
         if (crossing < fraction) fraction = crossing, first = event;
       }
@@ -80,9 +121,9 @@ class Tracer {
       const double trial = low + (k % 3 == 2 ? 0.5 : fraction) * (high - low);
       const std::optional<CurvePoint> point = advance(from, trial);
       if (!point) break;
-      if (point->events.maxCoeff() > kEventTolerance) {
+      if (point->past_an_event()) {
         high = trial, beyond = point->events;
-      } else if (point->events[first] < -kEventTolerance) {
+      } else if (point->events[first] < -kEventWidth) {
         low = trial, before = point->events;
       } else {
         return std::pair{*point, first};
@@ -91,70 +132,100 @@ class Tracer {
     return std::nullopt;
   }
 
-  // A bus at its upper limit goes on with a falling voltage, and one at its lower with a rising.
-  bool hold_at_limit(CurvePoint& point, int place) {
-    const bool upper = equations_.hold_at_limit(place, point.voltage, point.lambda);
-    point.rate = 0;
-    point.tangent.setZero();
-    point.tangent[equations_.layout().half() + place] = upper ? -1 : 1;
-    return orient(point);
+  // The loading at which a limit was reached exactly, from a point located just past it.
+  double loading_on_limit(const CurvePoint& past, int event) {
+    constexpr double kBack = 1e-4;
+    const double ahead = past.events[event] + kEventOffset;
+    const double behind = equations_.excess(predicted(past, -kBack))[event];
+    return past.lambda -
+           past.rate * kBack * (ahead > behind ? std::min(ahead / (ahead - behind), 10.0) : 0);
   }
 
  private:
-  Vector polar_response(const CurvePoint& point, const Vector& rhs) const {
-    return equations_.to_polar(point.voltage, equations_.response(rhs));
+  static FlowPoint predicted(const CurvePoint& from, double step) {
+    FlowPoint point = from;
+    FlowEquations::move(point, step * from.tangent);
+    point.lambda += step * from.rate;
+    return point;
   }
 
   FlowEquations& equations_;
-  const PowerFlowOptions& options_;
+  const TraceSettings& settings_;
 };
 
 }  // namespace
 
-NoseCurve trace_nose(const Grid& grid, const PowerFlowOptions& options,
-                     const std::function<bool()>& interrupted) {
-  FlowEquations equations(grid);
-  const Flow base = equations.solve(stored_voltage(grid), options);
-  NoseCurve curve;
-  if (!base.converged) return curve;
-  Tracer tracer(equations, options);
-  CurvePoint point{base.voltage, 0, Vector::Zero(equations.layout().order()), 1, {}};
-  const auto record = [&] {
-    curve.lambda.push_back(point.lambda);
-    curve.voltage.push_back(point.voltage);
+Curve trace(FlowEquations& equations, const FlowPoint& start, const TraceSettings& settings) {
+  Curve curve;
+  const auto end_at = [&](const FlowPoint& point, Curve::End end) {
+    curve.end = end;
+    curve.last = point;
+    if (settings.keep_points) {
+      if (!curve.points.empty() && curve.points.back().lambda >= point.lambda)
+        curve.points.pop_back();
+      curve.points.push_back(point);
+    }
+    return std::move(curve);
   };
-  record();
-  if (equations.growth().isZero(0) || !tracer.orient(point)) return curve;
-
-  double step = kInfinity;
-  for (int plain_steps = 0; plain_steps < kMostPlainSteps && !interrupted();) {
-    step = std::min(2 * step, kLargestMove / point.tangent.cwiseAbs().maxCoeff());
-    if (step < kShortestStep) break;
-    const std::optional<CurvePoint> next = tracer.advance(point, step);
-    if (next && next->events.maxCoeff() <= kEventTolerance) {
-      point = *next;
-      record();
-      ++plain_steps;
-      continue;
-    }
-    const auto event = next ? tracer.locate(point, step, next->events) : std::nullopt;
-    if (!event) {
-      step /= 4;
-      continue;
-    }
-    point = event->first;
-    record();
-    if (event->second == point.events.size() - 1) {
-      curve.end = NoseCurve::End::kNose;
-      break;
-    }
-    if (!tracer.hold_at_limit(point, event->second)) break;
-    if (point.rate < 0) {
-      curve.end = NoseCurve::End::kReactiveLimit;
-      break;
-    }
+  if (start.lambda >= settings.target) return end_at(start, Curve::End::kTarget);
+  Tracer tracer(equations, settings);
+  const std::optional<CurvePoint> first = tracer.oriented(start);
+  if (!first || (first->tangent.isZero(0) && std::isinf(settings.target))) {
+    return end_at(start, Curve::End::kNotFound);
   }
-  return curve;
+
+  CurvePoint point = *first;
+  const auto move_to = [&](CurvePoint& next) {
+    if (settings.keep_points && next.lambda > point.lambda) curve.points.push_back(point);
+    point = std::move(next);
+  };
+  double step = kInfinity;
+  const int most_steps = kMostPlainSteps + 4 * count(equations.limited_buses());
+  for (int steps = 0; steps < most_steps && !(settings.interrupted && settings.interrupted());
+       ++steps) {
+    step = std::min(2 * step, tracer.longest_step(point));
+    if (step < kShortestStep) break;
+    if (point.lambda + step * point.rate >= settings.target) {
+      if (const auto there = tracer.settle_at(point, settings.target))
+        return end_at(*there, Curve::End::kTarget);
+      step = (settings.target - point.lambda) / point.rate;
+    }
+    std::optional<CurvePoint> next = tracer.advance(point, step);
+    if (next && !next->past_an_event()) {
+      move_to(*next);
+      continue;
+    }
+    if (next && next->rate > 0 && next->lambda < settings.target) {
+      if (auto settled = tracer.settle(point, *next)) {
+        move_to(*settled);
+        continue;
+      }
+    }
+    // Halving passes many limits more quickly than locating each.
+    const bool few = next && ((next->events.array() > kEventWidth).count() <= 2 ||
+                              step * point.rate < kPastTies);
+    auto located = few ? tracer.locate(point, step, next->events) : std::nullopt;
+    if (!located) {
+      step /= next ? 4 : 6;
+      continue;
+    }
+    auto& [at, event] = *located;
+    if (event == at.nose_event()) return end_at(at, Curve::End::kNose);
+    if (event == at.target_event()) {
+      at.lambda = settings.target;
+      return end_at(at, Curve::End::kTarget);
+    }
+    next = tracer.settle(point, at);
+    if (!next) next = tracer.settle_at(at, std::min(at.lambda + kPastTies, settings.target));
+    if (!next) {
+      at.lambda = std::max(tracer.loading_on_limit(at, event), start.lambda);
+      if (settings.keep_points) curve.points.push_back(point);
+      return end_at(at, Curve::End::kReactiveLimit);
+    }
+    move_to(*next);
+    if (point.lambda >= settings.target) return end_at(point, Curve::End::kTarget);
+  }
+  return end_at(point, Curve::End::kNotFound);
 }
 
 }  // namespace vscopf::detail

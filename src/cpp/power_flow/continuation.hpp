@@ -1,6 +1,10 @@
-// Pseudo-arclength continuation in (θ, |V|, λ), from the grid's power flow up to the nose.
+// Pseudo-arclength continuation in (θ, |V|, λ), from a power flow up to the nose.
+//
 // The bordered system is solved by block elimination, so the Jacobian's factors are all it needs.
-// The nose, where the tangent's λ vanishes, and reactive limits are located by regula falsi.
+// A step that takes buses past their reactive limits, or back past their set points, is kept if
+// Newton's method settles them nearby with the sign of det J unchanged. Otherwise the first event
+// is located by regula falsi: the nose, where the tangent's λ vanishes, or a limit at which the
+// curve may turn back.
 #pragma once
 
 #include <functional>
@@ -9,14 +13,20 @@
 
 namespace vscopf::detail {
 
-struct NoseCurve {
-  enum class End { kNose, kReactiveLimit, kNotFound };
-  End end = End::kNotFound;
-  std::vector<double> lambda;  // empty if the power flow at λ = 0 did not converge
-  std::vector<ComplexVector> voltage;
+struct TraceSettings {
+  double target = kInfinity;  // the loading at which to stop
+  bool keep_points = false;   // which also takes shorter steps, for a smooth picture
+  std::function<bool()> interrupted;
 };
 
-NoseCurve trace_nose(const Grid& grid, const PowerFlowOptions& options,
-                     const std::function<bool()>& interrupted);
+struct Curve {
+  enum class End { kNose, kReactiveLimit, kNotFound, kTarget };
+  End end = End::kNotFound;
+  FlowPoint last;
+  std::vector<FlowPoint> points;
+};
+
+// From a solution of the equations.
+Curve trace(FlowEquations& equations, const FlowPoint& start, const TraceSettings& settings);
 
 }  // namespace vscopf::detail

@@ -2,14 +2,13 @@
 
 #include <cmath>
 
-#include "stability/triplets.hpp"
 #include "support/text.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail {
 namespace {
 
-constexpr double kChordGain = 0.3;  // of the mismatch, that a step on old factors may leave
+constexpr double kVoltageWeight = 10;  // of a voltage past its set point, against Q past a limit
 
 // MATPOWER's rule: the injectors of a bus stand at the same fraction of their reactive ranges.
 void share_reactive(const Grid& grid, const std::vector<int>& units, double total,
@@ -34,202 +33,215 @@ void share_reactive(const Grid& grid, const std::vector<int>& units, double tota
   }
 }
 
+double magnitude_of(Complex voltage) { return std::sqrt(std::norm(voltage)); }
+
+bool holds_voltage(Regulation regulation) {
+  return regulation == Regulation::kHolding || regulation == Regulation::kBalancing;
+}
+
 }  // namespace
 
-FlowEquations::FlowEquations(const Grid& grid, bool reuse_factors)
+FlowEquations::FlowEquations(const Grid& grid, ReactiveLimits limits, const Growth& growth)
     : grid_(grid),
-      reuse_factors_(reuse_factors),
-      layout_(count(grid.buses), grid.balancing),
-      injectors_(grid.buses.size()),
-      pv_(grid.buses.size()),
+      regulation_(grid.buses.size()),
       reactive_(grid.buses.size(), Range{0, 0}),
       setpoint_(Vector::Zero(count(grid.buses))),
-      load_(grid.buses.size()) {
-  for (int bus = 0; bus < load_.size(); ++bus) load_[bus] = grid.buses[bus].load;
-  scheduled_ = growth_ = -load_;
-  for (int k = 0; k < count(grid.injectors); ++k) {
-    const Injector& unit = grid.injectors[k];
-    const bool is_generator = unit.kind == Injector::Kind::kGenerator;
-    injectors_[unit.bus].push_back(k);
-    scheduled_[unit.bus] += unit.output;
-    if (is_generator) growth_[unit.bus] += unit.output.real();
+      rounding_(Vector::Zero(count(grid.buses))),
+      lu_(grid.elimination) {
+  regulate(limits);
+  schedule(growth);
+  for (int bus = 0; bus < rounding_.size(); ++bus) {
+    for (ComplexRows::InnerIterator y(grid.admittance, bus); y; ++y) {
+      rounding_[bus] += 4 * std::numeric_limits<double>::epsilon() * magnitude_of(y.value());
+    }
+  }
+}
+
+void FlowEquations::regulate(ReactiveLimits limits) {
+  for (const int bus : grid_.balancing) {
+    regulation_[bus] = Regulation::kBalancing;
+  }
+  for (const Injector& unit : grid_.injectors) {
+    const bool balancing = regulation_[unit.bus] == Regulation::kBalancing;
+    if (!unit.supplies() || !(balancing || grid_.buses[unit.bus].regulates)) continue;
     reactive_[unit.bus].lower += unit.q.lower;
     reactive_[unit.bus].upper += unit.q.upper;
-    pv_[unit.bus] = grid.buses[unit.bus].regulates || layout_.place[unit.bus] < 0;
     // As in MATPOWER, the last generator of a bus sets its voltage.
-    if (!pv_[unit.bus] || (!is_generator && setpoint_[unit.bus] > 0)) continue;
+    if (!unit.generates() && setpoint_[unit.bus] > 0) continue;
     if (unit.voltage_setpoint <= 0) {
-      throw CaseError(text("table ", is_generator ? "gen" : "dcline", ", row ", unit.row + 1,
+      throw CaseError(text("table ", unit.generates() ? "gen" : "dcline", ", row ", unit.row + 1,
                            ": the voltage set point is ", unit.voltage_setpoint,
                            "; a power flow needs a positive one"));
     }
     setpoint_[unit.bus] = unit.voltage_setpoint;
   }
+  for (int bus = 0; bus < setpoint_.size(); ++bus) {
+    if (setpoint_[bus] > 0 && regulation_[bus] != Regulation::kBalancing) {
+      const bool limited = limits != ReactiveLimits::kNone;
+      const bool has_range = reactive_[bus].lower < reactive_[bus].upper;
+      regulation_[bus] = limited && !has_range ? Regulation::kAtUpper : Regulation::kHolding;
+      if (limited && has_range) limited_.push_back(bus);
+      if (limits == ReactiveLimits::kUpperOnly) reactive_[bus].lower = -kInfinity;
+    } else if (setpoint_[bus] == 0 && regulation_[bus] == Regulation::kBalancing) {
+      throw CaseError(text("the island of bus ", number(grid_.buses[bus].id),
+                           " has dispatchable loads, and no generator to supply them"));
+    }
+  }
 }
 
-ComplexVector FlowEquations::injection(const ComplexVector& voltage) const {
-  const ComplexVector current = grid_.admittance * voltage;
-  return voltage.cwiseProduct(current.conjugate());
+void FlowEquations::schedule(const Growth& growth) {
+  scheduled_.resize(count(grid_.buses));
+  growth_.resize(count(grid_.buses));
+  for (int bus = 0; bus < scheduled_.size(); ++bus) {
+    scheduled_[bus] = -grid_.buses[bus].load;
+    growth_[bus] = growth.grows_at(bus) ? scheduled_[bus] : 0;
+  }
+  const Vector shares = shares_by_pmax(grid_, growth.source), load = growing_load(grid_, growth);
+  output_growth_.setZero(count(grid_.injectors));
+  for (int k = 0; k < output_growth_.size(); ++k) {
+    const Injector& unit = grid_.injectors[k];
+    if (unit.is_load && growth.grows_at(unit.bus)) output_growth_[k] = unit.output;
+    if (unit.generates()) {
+      output_growth_[k] = growth.proportional() ? unit.output.real()
+                                                : shares[k] * load[grid_.buses[unit.bus].island];
+    }
+    scheduled_[unit.bus] +=
+        unit.supplies() && setpoint_[unit.bus] > 0 ? unit.output.real() : unit.output;
+    growth_[unit.bus] += output_growth_[k];
+  }
 }
 
-ComplexVector FlowEquations::supply(const ComplexVector& voltage, double lambda) const {
-  return injection(voltage) + (1 + lambda) * load_;
+FlowPoint FlowEquations::point_at(ComplexVector voltage, double lambda) const {
+  return adopt({std::move(voltage), lambda, regulation_});
 }
 
-Vector FlowEquations::mismatch(const ComplexVector& voltage, double lambda) const {
-  const ComplexVector power = injection(voltage);
-  Vector rows(layout_.order());
-  for (int k = 0; k < layout_.half(); ++k) {
-    const int bus = layout_.buses[k];
-    const Complex surplus = power[bus] - scheduled_[bus] - lambda * growth_[bus];
-    rows[k] = surplus.real();
-    rows[layout_.half() + k] = pv_[bus] ? 0 : surplus.imag();  // no step moves a held |V|
+FlowPoint FlowEquations::adopt(const FlowPoint& point) const {
+  FlowPoint adopted{point.voltage, point.lambda, regulation_};
+  for (const int bus : limited_) {
+    const Regulation old = point.regulation[bus];
+    if (old == Regulation::kAtUpper ||
+        (old == Regulation::kAtLower && reactive_[bus].lower > -kInfinity)) {
+      adopted.regulation[bus] = old;
+    }
+  }
+  for (int bus = 0; bus < setpoint_.size(); ++bus) {
+    Complex& voltage = adopted.voltage[bus];
+    if (holds_voltage(adopted.regulation[bus])) voltage *= setpoint_[bus] / magnitude_of(voltage);
+  }
+  return adopted;
+}
+
+Complex FlowEquations::surplus(const FlowPoint& point, int bus) const {
+  Complex current = 0;
+  for (ComplexRows::InnerIterator y(grid_.admittance, bus); y; ++y) {
+    current += y.value() * point.voltage[y.index()];
+  }
+  return point.voltage[bus] * std::conj(current) - scheduled_[bus] - point.lambda * growth_[bus];
+}
+
+ComplexVector FlowEquations::mismatch(const FlowPoint& point) const {
+  ComplexVector rows(point.voltage.size());
+  for (int bus = 0; bus < rows.size(); ++bus) {
+    const Regulation regulation = point.regulation[bus];
+    Complex& row = rows[bus] = regulation == Regulation::kBalancing ? 0 : surplus(point, bus);
+    if (regulation == Regulation::kHolding)
+      row.imag(std::norm(point.voltage[bus]) - setpoint_[bus] * setpoint_[bus]);
+    if (regulation == Regulation::kAtUpper) row.imag(row.imag() - reactive_[bus].upper);
+    if (regulation == Regulation::kAtLower) row.imag(row.imag() - reactive_[bus].lower);
   }
   return rows;
 }
 
-Vector FlowEquations::growth() const {
-  Vector rows(layout_.order());
-  for (int k = 0; k < layout_.half(); ++k) {
-    const int bus = layout_.buses[k];
-    rows[k] = growth_[bus].real();
-    rows[layout_.half() + k] = pv_[bus] ? 0 : growth_[bus].imag();
+ComplexVector FlowEquations::growth(const FlowPoint& point) const {
+  ComplexVector rows = growth_;
+  for (int bus = 0; bus < rows.size(); ++bus) {
+    if (point.regulation[bus] == Regulation::kHolding) rows[bus].imag(0);
+    if (point.regulation[bus] == Regulation::kBalancing) rows[bus] = 0;
   }
   return rows;
 }
 
-bool FlowEquations::factorize(const ComplexVector& voltage) {
-  return lu_.factorize(power_flow_jacobian(grid_.admittance, layout_, pv_, voltage));
-}
-
-double FlowEquations::sigma_min(const ComplexVector& voltage) {
-  const SparseColumns jacobian = stability_jacobian(grid_, voltage);
-  if (grid_.slacks != grid_.balancing || jacobian.rows() == 0)
-    return smallest_singular_value(jacobian);
-  // The same pattern as the power flow's, so its ordering serves.
-  return lu_.factorize(jacobian) ? lowest_triplets(lu_, 1).sigma[0] : 0;
-}
-
-Vector FlowEquations::to_polar(const ComplexVector& voltage, Vector change) const {
-  for (int k = 0, half = layout_.half(); k < half; ++k) {
-    const int bus = layout_.buses[k];
-    const double square = std::norm(voltage[bus]);
-    const Complex turned = Complex(change[k], change[half + k]) * std::conj(voltage[bus]);
-    change[k] = turned.imag() / square;
-    change[half + k] = pv_[bus] ? 0 : turned.real() / std::sqrt(square);
+bool FlowEquations::within(const ComplexVector& mismatch, double tolerance) const {
+  for (int bus = 0; bus < mismatch.size(); ++bus) {
+    const double allowed = std::max(tolerance, rounding_[bus]);
+    if (!(std::abs(mismatch[bus].real()) < allowed && std::abs(mismatch[bus].imag()) < allowed))
+      return false;
   }
-  return change;
+  return true;
 }
 
-ComplexVector FlowEquations::moved(ComplexVector voltage, const Vector& polar_change) const {
-  for (int k = 0, half = layout_.half(); k < half; ++k) {
-    Complex& at = voltage[layout_.buses[k]];
-    const double stretch = 1 + polar_change[half + k] / std::sqrt(std::norm(at));
-    at *= stretch * Complex(std::cos(polar_change[k]), std::sin(polar_change[k]));
+std::vector<BusRows> FlowEquations::jacobian_rows(const FlowPoint& point) const {
+  std::vector<BusRows> rows(point.regulation.size(), BusRows::kPq);
+  for (int bus = 0; bus < count(rows); ++bus) {
+    if (point.regulation[bus] == Regulation::kHolding) rows[bus] = BusRows::kPv;
+    if (point.regulation[bus] == Regulation::kBalancing) rows[bus] = BusRows::kSlack;
   }
-  return voltage;
+  return rows;
 }
 
-Vector FlowEquations::reactive_excess(const ComplexVector& voltage, double lambda) const {
-  const ComplexVector supplied = supply(voltage, lambda);
-  Vector excess(layout_.half());
-  for (int k = 0; k < layout_.half(); ++k) {
-    const int bus = layout_.buses[k];
-    const double q = supplied[bus].imag();
-    excess[k] =
-        pv_[bus] ? std::max(q - reactive_[bus].upper, reactive_[bus].lower - q) : -kInfinity;
+bool FlowEquations::factorize(const FlowPoint& point) {
+  return factorize_jacobian(grid_, jacobian_rows(point), point.voltage,
+                            grid_.admittance * point.voltage, lu_);
+}
+
+ComplexVector FlowEquations::response(const FlowPoint& point, const ComplexVector& rows) const {
+  ComplexVector step = lu_.solve(rows);
+  for (int bus = 0; bus < step.size(); ++bus) {
+    const double inverse = 1 / magnitude_of(point.voltage[bus]);
+    const Complex turned = step[bus] * std::conj(point.voltage[bus]) * inverse;
+    step[bus] = {turned.imag() * inverse, turned.real()};
+  }
+  return step;
+}
+
+void FlowEquations::move(FlowPoint& point, const ComplexVector& step) {
+  for (int bus = 0; bus < step.size(); ++bus) {
+    const double stretch = 1 + step[bus].imag() / magnitude_of(point.voltage[bus]);
+    point.voltage[bus] *= stretch * Complex(std::cos(step[bus].real()), std::sin(step[bus].real()));
+  }
+}
+
+Vector FlowEquations::excess(const FlowPoint& point) const {
+  Vector excess(count(limited_));
+  for (int k = 0; k < excess.size(); ++k) {
+    const int bus = limited_[k];
+    if (point.regulation[bus] == Regulation::kHolding) {
+      const double q = surplus(point, bus).imag();
+      excess[k] = std::max({q - reactive_[bus].upper, reactive_[bus].lower - q, -1e6});
+    } else {
+      const double rise = kVoltageWeight * (magnitude_of(point.voltage[bus]) - setpoint_[bus]);
+      excess[k] = point.regulation[bus] == Regulation::kAtUpper ? rise : -rise;
+    }
   }
   return excess;
 }
 
-bool FlowEquations::hold_at_limit(int place, const ComplexVector& voltage, double lambda) {
-  const int bus = layout_.buses[place];
-  const double q = supply(voltage, lambda)[bus].imag();
+void FlowEquations::change_regulation(FlowPoint& point, int bus) const {
+  Regulation& regulation = point.regulation[bus];
+  if (regulation != Regulation::kHolding) {
+    regulation = Regulation::kHolding;
+    return;
+  }
+  const double q = surplus(point, bus).imag();
   const bool upper = q - reactive_[bus].upper > reactive_[bus].lower - q;
-  scheduled_[bus].imag((upper ? reactive_[bus].upper : reactive_[bus].lower) - load_[bus].imag());
-  pv_[bus] = false;
-  return upper;
+  regulation = upper ? Regulation::kAtUpper : Regulation::kAtLower;
 }
 
-void FlowEquations::iterate(Flow& flow, const PowerFlowOptions& options) {
-  Vector rows = mismatch(flow.voltage, 0);
-  for (int steps = 0;; ++steps, ++flow.iterations) {
-    flow.converged = within(rows, options.tolerance);
-    if (flow.converged || steps == options.max_iterations || !factorize(flow.voltage)) return;
-    const ComplexVector centre = flow.voltage;
-    flow.voltage = moved(centre, to_polar(centre, response(-rows)));
-    rows = mismatch(flow.voltage, 0);
-    while (reuse_factors_ && !within(rows, options.tolerance)) {
-      const ComplexVector trial = moved(flow.voltage, to_polar(centre, response(-rows)));
-      const Vector left = mismatch(trial, 0);
-      if (!(left.norm() < kChordGain * rows.norm())) break;
-      flow.voltage = trial;
-      rows = left;
-    }
+ComplexVector FlowEquations::outputs(const FlowPoint& point) const {
+  ComplexVector outputs = stored_outputs(grid_) + point.lambda * output_growth_;
+  std::vector<std::vector<int>> regulating(grid_.buses.size());
+  for (int k = 0; k < outputs.size(); ++k) {
+    const Injector& unit = grid_.injectors[k];
+    if (unit.supplies() && setpoint_[unit.bus] > 0) regulating[unit.bus].push_back(k);
   }
-}
-
-ComplexVector FlowEquations::outputs(const ComplexVector& voltage) const {
-  ComplexVector outputs(grid_.injectors.size());
-  for (int k = 0; k < outputs.size(); ++k) outputs[k] = grid_.injectors[k].output;
-  const ComplexVector supplied = supply(voltage, 0);
-  for (int bus = 0; bus < supplied.size(); ++bus) {
-    if (setpoint_[bus] > 0) share_reactive(grid_, injectors_[bus], supplied[bus].imag(), outputs);
-  }
-  for (const int bus : grid_.balancing) {
-    outputs[injectors_[bus][0]] += (supplied[bus] - load_[bus] - scheduled_[bus]).real();
+  for (int bus = 0; bus < count(regulating); ++bus) {
+    if (regulating[bus].empty()) continue;
+    const Complex needed = surplus(point, bus);
+    share_reactive(grid_, regulating[bus], needed.imag(), outputs);
+    if (point.regulation[bus] == Regulation::kBalancing)
+      outputs[regulating[bus][0]] += needed.real();
   }
   return outputs;
 }
 
-Flow FlowEquations::solve(const ComplexVector& start, const PowerFlowOptions& options) {
-  if (!(options.tolerance > 0) || std::isinf(options.tolerance) || options.max_iterations < 0) {
-    throw OptionError("tolerance must be positive and finite, and max_iterations not negative");
-  }
-  Flow flow;
-  flow.voltage = start;
-  for (int bus = 0; bus < start.size(); ++bus) {
-    if (pv_[bus]) flow.voltage[bus] *= setpoint_[bus] / std::abs(start[bus]);
-  }
-  for (bool switched = true; switched;) {
-    iterate(flow, options);
-    if (!flow.converged || !options.reactive_limits) break;
-    const Vector excess = reactive_excess(flow.voltage, 0);
-    switched = false;
-    for (int k = 0; k < excess.size(); ++k) {
-      if (excess[k] <= kReactiveSlack) continue;
-      hold_at_limit(k, flow.voltage, 0);
-      switched = true;
-    }
-  }
-  flow.outputs = outputs(flow.voltage);
-  const ComplexVector power = injection(flow.voltage);
-  for (int bus = 0; bus < power.size(); ++bus) {
-    flow.loss += power[bus].real() - grid_.buses[bus].shunt.real() * std::norm(flow.voltage[bus]);
-  }
-  return flow;
-}
-
-Flow solve_flow(const Grid& grid, const PowerFlowOptions& options) {
-  return FlowEquations(grid).solve(stored_voltage(grid), options);
-}
-
 }  // namespace vscopf::detail
-
-namespace vscopf {
-
-PowerFlow power_flow(const Network& network, const PowerFlowOptions& options) {
-  const detail::Grid& grid = network.grid();
-  const detail::Flow flow = detail::solve_flow(grid, options);
-  const Eigen::VectorXd zeros = Eigen::VectorXd::Zero(grid.gen_rows);
-  PowerFlow result{flow.converged, flow.iterations, detail::to_rows(grid, flow.voltage),
-                   zeros,          zeros,           flow.loss * grid.base_mva};
-  for (int k = 0; k < flow.outputs.size(); ++k) {
-    if (grid.injectors[k].kind != detail::Injector::Kind::kGenerator) continue;
-    result.pg_mw[grid.injectors[k].row] = flow.outputs[k].real() * grid.base_mva;
-    result.qg_mvar[grid.injectors[k].row] = flow.outputs[k].imag() * grid.base_mva;
-  }
-  return result;
-}
-
-}  // namespace vscopf

@@ -1,76 +1,78 @@
-// The power flow equations F(V) = 0 of a grid, in the rows and columns of power_flow_jacobian.
+// The power flow equations F(V, λ) = 0 of a grid, where λ is the loading.
+//
+// Vectors have one complex entry a bus: P + jQ for the equations, and dθ + j d|V| for a step.
 // A step is solved for in rectangular coordinates and taken in polar ones, where dV / V is
 // d|V| / |V| + j dθ. That is the polar Newton step, which converges from further away.
 #pragma once
 
+#include "network/growth.hpp"
 #include "stability/jacobian.hpp"
-#include "support/sparse_lu.hpp"
-#include "vscopf/power_flow.hpp"
 
 namespace vscopf::detail {
 
 // Per unit. It keeps a dispatch that sits on a reactive limit from counting as beyond it.
 inline constexpr double kReactiveSlack = 1e-6;
 
-inline bool within(const Vector& mismatch, double tolerance) {
-  return (mismatch.array().abs() < tolerance).all();
-}
+enum class ReactiveLimits { kNone, kBoth, kUpperOnly };
 
-struct Flow {
-  bool converged = false;
-  int iterations = 0;
+// A bus that regulates holds its voltage, or else stands at a limit with its voltage on the side
+// of the set point that this explains.
+enum class Regulation : char { kNone, kHolding, kAtUpper, kAtLower, kBalancing };
+
+struct FlowPoint {
   ComplexVector voltage;
-  ComplexVector outputs;  // of each injector
-  double loss = 0;
+  double lambda = 0;
+  std::vector<Regulation> regulation;  // by bus
 };
 
 class FlowEquations {
  public:
-  // With `reuse_factors`, each Newton step is followed by steps on the same factors for as long as
-  // they gain well. That pays from a start near the solution.
-  explicit FlowEquations(const Grid& grid, bool reuse_factors = false);
+  // Throws CaseError for a set point that is not positive. The grid must outlive it.
+  FlowEquations(const Grid& grid, ReactiveLimits limits, const Growth& growth = {});
 
-  const JacobianLayout& layout() const { return layout_; }
+  const Grid& grid() const { return grid_; }
+  const Vector& setpoints() const { return setpoint_; }  // 0 at a bus that does not regulate
+  ComplexVector scheduled(double lambda) const { return scheduled_ + lambda * growth_; }
 
-  // From the given angles and, where no set point holds, magnitudes.
-  Flow solve(const ComplexVector& start, const PowerFlowOptions& options);
+  // From these voltages, with every set point held.
+  FlowPoint point_at(ComplexVector voltage, double lambda) const;
+  // A point of a like grid, with the regulation that still applies.
+  FlowPoint adopt(const FlowPoint& point) const;
 
-  // Loads and the generators' active outputs are (1 + λ) times the grid's.
-  Vector mismatch(const ComplexVector& voltage, double lambda) const;
-  Vector growth() const;  // −∂F/∂λ
+  ComplexVector mismatch(const FlowPoint& point) const;
+  ComplexVector growth(const FlowPoint& point) const;  // −∂F/∂λ
+  // Beside a stiff branch, the tolerance is no less than the rounding error of the bus's power.
+  bool within(const ComplexVector& mismatch, double tolerance) const;
 
-  bool factorize(const ComplexVector& voltage);
-  Vector response(const Vector& rhs) const { return lu_.solve(rhs); }
+  std::vector<BusRows> jacobian_rows(const FlowPoint& point) const;
+  bool factorize(const FlowPoint& point);
+  int determinant_sign() const { return lu_.determinant_sign(); }
+  // The step that changes F by `rows`, on the factors of this point.
+  ComplexVector response(const FlowPoint& point, const ComplexVector& rows) const;
+  static void move(FlowPoint& point, const ComplexVector& step);
 
-  // Of the grid's stability Jacobian. It spoils the factors.
-  double sigma_min(const ComplexVector& voltage);
+  // The buses whose regulation can change, and for each how far it is past a change.
+  const std::vector<int>& limited_buses() const { return limited_; }
+  Vector excess(const FlowPoint& point) const;
+  // Holds the bus at the limit that it has passed, or releases it.
+  void change_regulation(FlowPoint& point, int bus) const;
 
-  // From a change of (Re V, Im V) to one of (θ, |V|), and the latter applied.
-  Vector to_polar(const ComplexVector& voltage, Vector change) const;
-  ComplexVector moved(ComplexVector voltage, const Vector& polar_change) const;
-
-  // For each bus of the layout, how far its injectors are beyond a reactive limit; −∞ if PQ.
-  Vector reactive_excess(const ComplexVector& voltage, double lambda) const;
-  // Makes a bus of the layout PQ, at the nearer limit. True if that is the upper one.
-  bool hold_at_limit(int place, const ComplexVector& voltage, double lambda);
+  ComplexVector outputs(const FlowPoint& point) const;  // of each injector
 
  private:
-  ComplexVector injection(const ComplexVector& voltage) const;
-  ComplexVector supply(const ComplexVector& voltage, double lambda) const;
-  void iterate(Flow& flow, const PowerFlowOptions& options);
-  ComplexVector outputs(const ComplexVector& voltage) const;
+  void schedule(const Growth& growth);
+  void regulate(ReactiveLimits limits);
+  // What the bus's regulating injectors must add to its schedule.
+  Complex surplus(const FlowPoint& point, int bus) const;
 
   const Grid& grid_;
-  bool reuse_factors_;
-  JacobianLayout layout_;
-  std::vector<std::vector<int>> injectors_;  // by bus
-  std::vector<bool> pv_;
+  std::vector<Regulation> regulation_;  // before any limit is reached
+  std::vector<int> limited_;
   std::vector<Range> reactive_;
-  Vector setpoint_;  // 0 at a bus that never held its voltage
-  ComplexVector load_, scheduled_, growth_;
-  SparseLu lu_;
+  Vector setpoint_, rounding_;
+  ComplexVector scheduled_, growth_;  // without the Q of injectors that regulate
+  ComplexVector output_growth_;       // by injector
+  BlockLu lu_;
 };
-
-Flow solve_flow(const Grid& grid, const PowerFlowOptions& options);
 
 }  // namespace vscopf::detail

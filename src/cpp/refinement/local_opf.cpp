@@ -9,18 +9,17 @@ namespace {
 
 using Sum = PolarProgram::Sum;
 
-// Angles that differ by less than π across branches, however often they wind around the slack's.
-std::vector<double> unwound_angles(const Grid& grid, const ComplexVector& voltage) {
-  std::vector<double> angle(grid.buses.size(), kInfinity);
-  std::vector<int> reached = grid.slacks;
-  for (const int slack : grid.slacks) angle[slack] = std::arg(grid.buses[slack].voltage);
-  for (int k = 0; k < count(reached); ++k) {
-    const int bus = reached[k];
-    for (ComplexRows::InnerIterator y(grid.admittance, bus); y; ++y) {
-      if (angle[y.index()] != kInfinity) continue;
-      angle[y.index()] = angle[bus] + std::arg(voltage[y.index()] * std::conj(voltage[bus]));
-      reached.push_back(y.index());
-    }
+// The voltages' angles, with each island turned so that its slacks stand at their own.
+std::vector<double> starting_angles(const Grid& grid, const ComplexVector& voltage) {
+  std::vector<double> turn(grid.islands), angle;
+  for (const int slack : grid.slacks) {
+    turn[grid.buses[slack].island] = std::arg(grid.buses[slack].voltage) - std::arg(voltage[slack]);
+  }
+  for (int bus = 0; bus < voltage.size(); ++bus) {
+    angle.push_back(std::arg(voltage[bus]) + turn[grid.buses[bus].island]);
+  }
+  for (const int slack : grid.slacks) {
+    angle[slack] = nearest_turn(std::arg(grid.buses[slack].voltage), angle[slack]);
   }
   return angle;
 }
@@ -28,7 +27,7 @@ std::vector<double> unwound_angles(const Grid& grid, const ComplexVector& voltag
 void add_variables(const Grid& grid, const OpfModel& model, const LocalSettings& settings,
                    PolarProgram& program) {
   const int n = count(grid.buses);
-  const std::vector<double> angle = unwound_angles(grid, settings.voltage);
+  const std::vector<double> angle = starting_angles(grid, settings.voltage);
   for (int bus = 0; bus < n; ++bus) {
     const double freedom = grid.buses[bus].slack ? 0 : kInfinity;
     program.add_variable(angle[bus] - freedom, angle[bus] + freedom, angle[bus]);
@@ -101,7 +100,10 @@ PolarProgram local_opf(const Grid& grid, const OpfModel& model, const LocalSetti
   }
   for (const Branch& branch : grid.branches) {
     if (std::isinf(branch.angle.lower) && std::isinf(branch.angle.upper)) continue;
-    const Sum difference = program.add_constraint(branch.angle.lower, branch.angle.upper);
+    const double start = program.start[branch.from] - program.start[branch.to];
+    const double turns = nearest_turn(start, angle_difference(branch, settings.voltage)) - start;
+    const Sum difference =
+        program.add_constraint(branch.angle.lower - turns, branch.angle.upper - turns);
     program.add(difference, monomial(1, branch.from));
     program.add(difference, monomial(-1, branch.to));
   }

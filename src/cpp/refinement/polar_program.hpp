@@ -8,7 +8,7 @@
 
 #include <array>
 
-#include "support/algebra.hpp"
+#include "linalg/algebra.hpp"
 
 namespace vscopf::detail {
 

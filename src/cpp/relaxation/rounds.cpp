@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "conic/certificate.hpp"
+#include "linalg/lanczos.hpp"
 #include "stability/jacobian.hpp"
 #include "stability/triplets.hpp"
-#include "support/lanczos.hpp"
 
 namespace vscopf::detail {
 namespace {

@@ -1,42 +1,37 @@
 #include "stability/jacobian.hpp"
 
-#include "support/row_builder.hpp"
+#include "linalg/row_builder.hpp"
 #include "support/text.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail {
 
-JacobianLayout::JacobianLayout(int bus_count, const std::vector<int>& slacks) : place(bus_count) {
-  for (const int slack : slacks) place[slack] = -1;
-  for (int bus = 0; bus < bus_count; ++bus) {
+JacobianLayout::JacobianLayout(const Grid& grid) : place(grid.buses.size()) {
+  for (const int slack : grid.slacks) place[slack] = -1;
+  for (int bus = 0; bus < count(place); ++bus) {
     if (place[bus] < 0) continue;
     place[bus] = count(buses);
     buses.push_back(bus);
   }
 }
 
-SparseColumns power_flow_jacobian(const ComplexRows& admittance, const JacobianLayout& layout,
-                                  const std::vector<bool>& pv, const ComplexVector& voltage) {
-  if (voltage.size() != admittance.rows()) {
+SparseColumns stability_jacobian(const Grid& grid, const ComplexVector& voltage) {
+  if (voltage.size() != count(grid.buses)) {
     throw OptionError(
-        text(voltage.size(), " voltages were given for ", admittance.rows(), " buses"));
+        text(voltage.size(), " voltages were given for ", grid.buses.size(), " buses"));
   }
-  const ComplexVector current = admittance * voltage;
+  const JacobianLayout layout(grid);
+  const ComplexVector current = grid.admittance * voltage;
   RowBuilder rows;
-  for (const bool active : {true, false}) {
+  for (const int row : {0, 1}) {
     for (const int bus : layout.buses) {
-      for (ComplexRows::InnerIterator y(admittance, bus); y; ++y) {
+      for (ComplexRows::InnerIterator y(grid.admittance, bus); y; ++y) {
         const int column = layout.place[y.col()];
         if (column < 0) continue;
-        // dS = dV conj(I) + V conj(Y dV); the gradient is ∂/∂Re V + j ∂/∂Im V.
-        const bool own = y.col() == bus;
-        const Complex through_voltage = own ? current[bus] : 0;
-        const Complex through_current = voltage[bus] * std::conj(y.value());
-        const Complex gradient = active    ? through_voltage + through_current
-                                 : pv[bus] ? (own ? 2.0 * voltage[bus] : 0)
-                                           : Complex(0, 1) * (through_voltage - through_current);
-        rows.add(column, gradient.real());
-        rows.add(layout.half() + column, gradient.imag());
+        const Block block = jacobian_block(voltage[bus], current[bus], y.value(), y.col() == bus,
+                                           grid.jacobian_pv[bus]);
+        rows.add(column, block[2 * row]);
+        rows.add(layout.half() + column, block[2 * row + 1]);
       }
       rows.end_row();
     }
@@ -44,8 +39,22 @@ SparseColumns power_flow_jacobian(const ComplexRows& admittance, const JacobianL
   return rows.matrix(layout.order());
 }
 
-SparseColumns stability_jacobian(const Grid& grid, const ComplexVector& voltage) {
-  return power_flow_jacobian(grid.admittance, JacobianLayout(grid), grid.jacobian_pv, voltage);
+bool factorize_jacobian(const Grid& grid, const std::vector<BusRows>& rows,
+                        const ComplexVector& voltage, const ComplexVector& current, BlockLu& lu) {
+  lu.clear();
+  int entry = 0;
+  for (int bus = 0; bus < count(rows); ++bus) {
+    for (ComplexRows::InnerIterator y(grid.admittance, bus); y; ++y, ++entry) {
+      const bool own = y.col() == bus;
+      if (rows[bus] != BusRows::kSlack && rows[y.col()] != BusRows::kSlack) {
+        lu.entry(entry) =
+            jacobian_block(voltage[bus], current[bus], y.value(), own, rows[bus] == BusRows::kPv);
+      } else if (own) {
+        lu.entry(entry) = {0, 1, 1, 0};  // of the sign that a block has at no load
+      }
+    }
+  }
+  return lu.factorize();
 }
 
 }  // namespace vscopf::detail

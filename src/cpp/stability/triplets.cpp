@@ -1,6 +1,6 @@
 #include "stability/triplets.hpp"
 
-#include "support/lanczos.hpp"
+#include "linalg/lanczos.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/sparse_lu.hpp"
+#include "linalg/sparse_lu.hpp"
 
 namespace vscopf::detail {
 

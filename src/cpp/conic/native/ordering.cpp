@@ -5,8 +5,8 @@
 #include <tuple>
 #include <utility>
 
-#include "support/algebra.hpp"
-#include "support/minimum_degree.hpp"
+#include "linalg/algebra.hpp"
+#include "linalg/minimum_degree.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail::native {

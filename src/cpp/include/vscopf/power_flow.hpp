@@ -5,7 +5,8 @@
 namespace vscopf {
 
 struct PowerFlowOptions {
-  /// Turn a PV bus into a PQ bus once its generators reach a reactive limit. The slack has none.
+  /// Hold a PV bus's generators at a reactive limit that they reach, until its voltage is back at
+  /// the set point. The slack has no limit.
   bool reactive_limits = false;
   /// The largest power mismatch accepted, per unit.
   double tolerance = 1e-8;
@@ -22,7 +23,8 @@ struct PowerFlow {
   double loss_mw;  ///< In the branches.
 };
 
-/// Newton's method from the case's own voltages, outputs and set points.
+/// Newton's method with the case's own outputs and set points: from its voltages, and from better
+/// starts if those fail. A collapsed root does not count as `converged`.
 /// Throws `OptionError`, or `CaseError` for a voltage set point that is not positive.
 PowerFlow power_flow(const Network& network, const PowerFlowOptions& options = {});
 

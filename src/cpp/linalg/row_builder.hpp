@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/algebra.hpp"
+#include "linalg/algebra.hpp"
 
 namespace vscopf::detail {
 

@@ -3,7 +3,7 @@
 // SparseLU was measured to be several times slower on them.
 #pragma once
 
-#include "support/algebra.hpp"
+#include "linalg/algebra.hpp"
 
 namespace vscopf::detail {
 

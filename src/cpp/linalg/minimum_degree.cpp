@@ -1,9 +1,9 @@
-#include "support/minimum_degree.hpp"
+#include "linalg/minimum_degree.hpp"
 
 #include <Eigen/OrderingMethods>
 #include <algorithm>
 
-#include "support/algebra.hpp"
+#include "linalg/algebra.hpp"
 
 namespace vscopf::detail {
 

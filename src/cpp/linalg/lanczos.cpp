@@ -1,4 +1,4 @@
-#include "support/lanczos.hpp"
+#include "linalg/lanczos.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -25,13 +25,13 @@ Matrix extend_basis(Matrix basis, const Matrix& more) {
   return basis.leftCols(size);
 }
 
-SymmetricEigen largest_eigenpairs(const std::function<Vector(const Vector&)>& apply, int order,
-                                  int wanted) {
-  constexpr double kResidual = 1e-9;
-  wanted = std::min(wanted, order);
-  if (wanted <= 0) return {Vector(), Matrix(order, 0)};
+namespace {
+
+constexpr double kResidual = 1e-9;
+
+// One Krylov space holds only one copy of a repeated eigenvalue, unless it is exhausted.
+SymmetricEigen lanczos(const Operator& apply, int order, int wanted, std::mt19937& random) {
   const int most_steps = std::min(order, 400 + 4 * wanted);
-  std::mt19937 random(1);
   const auto random_vector = [&] {
     Vector vector(order);
     for (int i = 0; i < order; ++i) vector[i] = random() / 2147483648.0 - 1;
@@ -81,6 +81,35 @@ SymmetricEigen largest_eigenpairs(const std::function<Vector(const Vector&)>& ap
     return pairs;
   }
   throw SolverError("the Lanczos iteration for the lowest singular values did not converge");
+}
+
+}  // namespace
+
+SymmetricEigen largest_eigenpairs(const Operator& apply, int order, int wanted) {
+  wanted = std::min(wanted, order);
+  if (wanted <= 0) return {Vector(), Matrix(order, 0)};
+  std::mt19937 random(1);
+  SymmetricEigen pairs = lanczos(apply, order, wanted, random);
+  const auto outside_those_found = [&](Vector vector) {
+    orthogonalize(pairs.vectors, wanted, vector);
+    vector = apply(vector);
+    orthogonalize(pairs.vectors, wanted, vector);
+    return vector;
+  };
+  // A copy that was missed is the largest eigenvalue of what is left, and displaces the least.
+  for (int copies = 1; copies < wanted && wanted < order; ++copies) {
+    const SymmetricEigen left = lanczos(outside_those_found, order, 1, random);
+    const double value = left.values[0];
+    int place = wanted - 1;
+    if (value <= pairs.values[place] * (1 + 10 * kResidual) + 1e-14 * pairs.values[0]) break;
+    for (; place > 0 && pairs.values[place - 1] < value; --place) {
+      pairs.values[place] = pairs.values[place - 1];
+      pairs.vectors.col(place) = pairs.vectors.col(place - 1);
+    }
+    pairs.values[place] = value;
+    pairs.vectors.col(place) = left.vectors.col(0);
+  }
+  return pairs;
 }
 
 }  // namespace vscopf::detail

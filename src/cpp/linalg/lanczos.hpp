@@ -2,14 +2,15 @@
 
 #include <functional>
 
-#include "support/dense_eigen.hpp"
+#include "linalg/dense_eigen.hpp"
 
 namespace vscopf::detail {
 
+using Operator = std::function<Vector(const Vector&)>;
+
 // The `wanted` largest eigenpairs, largest first, of a symmetric positive semidefinite operator.
 // Throws SolverError if they do not converge.
-SymmetricEigen largest_eigenpairs(const std::function<Vector(const Vector&)>& apply, int order,
-                                  int wanted);
+SymmetricEigen largest_eigenpairs(const Operator& apply, int order, int wanted);
 
 // Makes `vector` orthogonal to the first `size` columns of an orthonormal basis.
 void orthogonalize(const Matrix& basis, int size, Vector& vector);

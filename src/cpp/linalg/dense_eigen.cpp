@@ -1,4 +1,4 @@
-#include "support/dense_eigen.hpp"
+#include "linalg/dense_eigen.hpp"
 
 #include <Eigen/Eigenvalues>
 

@@ -1,11 +1,11 @@
-#include "support/sparse_lu.hpp"
+#include "linalg/sparse_lu.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <queue>
 #include <utility>
 
-#include "support/minimum_degree.hpp"
+#include "linalg/minimum_degree.hpp"
 
 namespace vscopf::detail {
 

@@ -1,7 +1,7 @@
 // Dense eigendecompositions behind one translation unit: they are slow to compile.
 #pragma once
 
-#include "support/algebra.hpp"
+#include "linalg/algebra.hpp"
 
 namespace vscopf::detail {
 

@@ -1,0 +1,83 @@
+#include "power_flow/margin.hpp"
+
+#include <algorithm>
+
+#include "network/islands.hpp"
+
+namespace vscopf::detail {
+namespace {
+
+constexpr int kIterationsAfterOutage = 10;  // from the intact grid's voltages, a few are enough
+
+FlowSolution solution_at(const FlowEquations& equations, const FlowPoint& point) {
+  return {point.voltage, equations.outputs(point), branch_losses(equations.grid(), point.voltage)};
+}
+
+std::optional<Curve> curve_of(FlowEquations& equations, const Flow& flow,
+                              const TraceSettings& settings) {
+  if (flow.consistent()) return trace(equations, flow.point, settings);
+  return flow.short_curve;
+}
+
+bool ends_on_a_lower_limit(const Curve& curve) {
+  const std::vector<Regulation>& regulation = curve.last.regulation;
+  return std::find(regulation.begin(), regulation.end(), Regulation::kAtLower) != regulation.end();
+}
+
+}  // namespace
+
+MarginTracer::MarginTracer(Grid grid, Stress stress, const NewtonSettings& newton)
+    : grid_(std::move(grid)), stress_(std::move(stress)), newton_(newton) {
+  FlowEquations equations(grid_, limits(), stress_.growth);
+  intact_ = solve_flow(equations, equations.point_at(stored_voltage(grid_), 0), newton_);
+  newton_.most_iterations = std::min(newton_.most_iterations, kIterationsAfterOutage);
+}
+
+Grid MarginTracer::grid_after(const Outage& outage) const {
+  Grid after = without(grid_, outage);
+  if (stress_.pickup == Pickup::kSlack || outage.injectors.empty()) return after;
+  // A slack's stored output is no more than a guess at what it gives.
+  const ComplexVector outputs = intact_.converged
+                                    ? FlowEquations(grid_, limits()).outputs(intact_.point)
+                                    : stored_outputs(grid_);
+  Vector lost = Vector::Zero(grid_.islands);
+  for (const int k : outage.injectors)
+    lost[grid_.buses[grid_.injectors[k].bus].island] += outputs[k].real();
+  const Vector shares = shares_by_pmax(after, {});
+  for (int k = 0; k < shares.size(); ++k) {
+    after.injectors[k].output += shares[k] * lost[after.buses[after.injectors[k].bus].island];
+  }
+  return after;
+}
+
+Margin MarginTracer::margin(const Outage& outage, const MarginSettings& settings) const {
+  const bool intact = outage.branches.empty() && outage.injectors.empty();
+  const Grid grid = grid_after(outage);
+  Margin margin;
+  margin.load = growing_load(grid, stress_.growth).sum();
+  margin.cut_off = cut_off_buses(grid);
+  if (!margin.cut_off.empty()) return margin;
+
+  FlowEquations equations(grid, limits(), stress_.growth);
+  const auto start_of = [&](const FlowEquations& these) {
+    return intact_.converged ? these.adopt(intact_.point) : these.point_at(stored_voltage(grid), 0);
+  };
+  margin.flow = intact ? intact_ : solve_flow(equations, start_of(equations), newton_);
+  if (margin.flow.converged) margin.today = solution_at(equations, margin.flow.point);
+  if (settings.trace.target == -kInfinity) return margin;
+
+  margin.curve = curve_of(equations, margin.flow, settings.trace);
+  if (!margin.curve) return margin;
+  margin.at_end = solution_at(equations, margin.curve->last);
+  if (settings.also_without_lower_limits && ends_on_a_lower_limit(*margin.curve)) {
+    FlowEquations upper(grid, ReactiveLimits::kUpperOnly, stress_.growth);
+    std::optional<Curve> other =
+        curve_of(upper, solve_flow(upper, start_of(upper), newton_), settings.trace);
+    if (other && other->last.lambda >= margin.loading()) return margin;
+    margin.curve = std::move(other);
+    if (margin.curve) margin.at_end = solution_at(upper, margin.curve->last);
+  }
+  return margin;
+}
+
+}  // namespace vscopf::detail
