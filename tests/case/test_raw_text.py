@@ -120,6 +120,8 @@ REFUSALS = [
     (changed(RAW, "45.0", "nan"), "line 12: .* PL is 'nan'"),
     (changed(RAW, "0.02, 0.12,", "0.02, ,"), "line 22: .* X is missing"),
     (changed(RAW, "'TOWN', 110.0", "'TOWN', 0"), "line 28: .* bus 40 has no BASKV"),
+    (changed(RAW, "112.2", "1e-300"), "line 28: .* ratio at bus 40"),
+    (changed(RAW, "45.0", "4" * 50_000 + "x" + " 'a" * 20_000), "line 12: .* not a number"),
     (changed(RAW, "5.0, 1, 1", "5.0, 1, 1,,,,,,, 2, 0"), "line 19: .* WPF at bus 2 is 0"),
     (re.sub(r"(?m)^1.0, 0, 0, 30.*\n", "", RAW), "line 29: .* 5 lines are needed"),
     (with_records("TWO-TERMINAL DC", "'D', 1, 10, 40, 200"), "line 36: .* three lines"),

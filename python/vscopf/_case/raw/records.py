@@ -8,9 +8,9 @@ from vscopf._case.raw.layouts import DEFAULTS, field_positions
 from vscopf._errors import CaseError
 
 # A quote in a name may be doubled or not, as in 'O'HARE', so only one before a separator closes it.
-_QUOTED = r"""(?:'(?:[^']|'')*'|'.*?'|".*?")(?![^\s,/])"""
-_FIELD = re.compile(rf"\s*({_QUOTED}|[^\s,/]+|(?=,))\s*,?")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([EeDd][+-]?\d+)?")
+# Names are short; the bound keeps the time linear when a quote is never closed.
+_QUOTED = r"""(?:'(?:[^']|''){0,200}'|'.{0,200}?'|".{0,200}?")(?![^\s,/])"""
+_FIELD_OR_COMMENT = re.compile(rf"({_QUOTED}|[^\s,/]+|(?=,)|/.*)\s*,?\s*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,11 +20,8 @@ class Line:
 
     def fields(self) -> list[str]:
         """Parted by a comma or by blanks, up to a `/`. An omitted one is empty; quotes stay."""
-        fields, position = [], 0
-        while match := _FIELD.match(self.text, position):
-            fields.append(match[1])
-            position = match.end()
-        return fields
+        fields: list[str] = _FIELD_OR_COMMENT.findall(self.text.strip())
+        return fields[:-1] if fields and fields[-1].startswith("/") else fields
 
     @property
     def blank(self) -> bool:
@@ -35,10 +32,11 @@ class Line:
 
 
 def as_number(field: str) -> float | None:
-    if not _NUMBER.fullmatch(field):
+    try:
+        value = float(field.replace("D", "E").replace("d", "e"))  # Fortran's exponent.
+    except ValueError:
         return None
-    value = float(field.upper().replace("D", "E"))
-    return value if math.isfinite(value) else None
+    return value if math.isfinite(value) and "_" not in field else None
 
 
 class Record:

@@ -18,6 +18,7 @@ from vscopf._errors import CaseError
 
 _HIGHEST_CODE = {"CW": 3, "CZ": 3, "CM": 2}
 _STAT_WITHOUT_WINDING = (4, 2, 3)
+_LARGEST_RATIO = 1e6
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,12 @@ class _Transformer:
         if self.code("CW") == 2 and given:
             if winding.base_kv <= 0:
                 raise winding.record.error(f"WINDV is in kV, but bus {winding.bus} has no BASKV")
-            return given / winding.base_kv
-        return (given or 1) * (winding.nominal if self.code("CW") == 3 else 1)
+            ratio = given / winding.base_kv
+        else:
+            ratio = (given or 1) * (winding.nominal if self.code("CW") == 3 else 1)
+        if not 1 / _LARGEST_RATIO < abs(ratio) < _LARGEST_RATIO:
+            raise winding.record.error(f"the ratio at bus {winding.bus} is {ratio:g} per unit")
+        return ratio
 
     def own_mva(self, pair: str) -> float:
         mva = self.impedances.number(f"SBASE{pair}", self.base_mva)
@@ -72,7 +77,8 @@ class _Transformer:
             return y
         mva = self.own_mva("1-2")
         y = _from_loss(y.real, -abs(y.imag), mva)
-        return y * mva / self.base_mva / self.windings[0].nominal ** 2
+        nominal = self.windings[0].nominal
+        return y * mva / self.base_mva / nominal / nominal
 
 
 def _from_loss(watts: float, magnitude: float, mva: float) -> complex:
