@@ -33,6 +33,7 @@ def matpower_test_file(name):
         ("ic1", FOUR_BUSES, 2.3950),
         ("wind_mode", [1.02, 1.0158, 0.9898, 0.9603], 2.0545),
         ("star_zero", [1.02, 1.01, 0.9838, 0.9512, 0.9425], 2.0723),
+        ("tertiary30", [1.02, 1.01, 0.9871, 0.9630, 0.9656, 0.9656], 2.7361),
     ],
 )
 def test_voltages_and_margin_equal_pypowers_on_an_equivalent_grid(name, voltages, margin):
