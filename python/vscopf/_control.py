@@ -1,6 +1,7 @@
 """One job's clock, stop signal and stage times."""
 
 import math
+import signal
 import threading
 import time
 from collections import defaultdict
@@ -62,12 +63,18 @@ class Control:
             except BaseException as error:
                 outcome.set_exception(error)
 
-        threading.Thread(target=work, name="vscopf", daemon=True).start()
         try:
-            while not wait([outcome], timeout=0.2).done:
-                pass
+            threading.Thread(target=work, name="vscopf", daemon=True).start()
+            while not wait([outcome], timeout=0.05).done:
+                _reclaim_ctrl_c()
         except BaseException:
             self._cancelled = True
             wait([outcome], timeout=0.7)
             raise
         return outcome.result()
+
+
+def _reclaim_ctrl_c() -> None:
+    """SCS and others install a handler of their own, and do not always tell what it caught."""
+    if (handler := signal.getsignal(signal.SIGINT)) is not None:
+        signal.signal(signal.SIGINT, handler)

@@ -1,6 +1,6 @@
-import cvxpy
 import numpy as np
 import pytest
+from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 import vscopf
 from vscopf import _core
@@ -20,7 +20,7 @@ def test_a_panic_falls_back_under_auto_and_is_a_status_otherwise(monkeypatch):
     def panic(*_, **__):
         raise Panic("index out of bounds")
 
-    monkeypatch.setattr(cvxpy.Problem, "solve", panic)
+    monkeypatch.setattr(SolvingChain, "solve_via_data", panic)
     result = vscopf.relax("case14")
     assert (result.status, result.solver) == ("solved", "native")
     assert vscopf.relax("case14", solver="CLARABEL").status == "inaccurate"

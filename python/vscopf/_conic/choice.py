@@ -1,10 +1,13 @@
 """Which conic solver runs, and what happens when its answer does not check out."""
 
+import math
 import sys
+import warnings
 from collections.abc import Sequence
 
 from vscopf import _core
 from vscopf._conic.prediction import NATIVE, available_memory, predict
+from vscopf._conic.solver_options import keeps_time_limit
 from vscopf._control import Control
 from vscopf._errors import OptionError, SolverError
 from vscopf._options import non_negative, positive_integer
@@ -34,6 +37,10 @@ class ConicSolver:
         self, solver: str, control: Control, threads: int | None, memory_limit_mb: float | None
     ) -> None:
         self.name = solver_name(solver)
+        keeps_time = self.name in ("auto", NATIVE) or keeps_time_limit(self.name)
+        if math.isfinite(control.remaining()) and not keeps_time:
+            message = f"{self.name} cannot be stopped: time_limit is checked only between its runs"
+            warnings.warn(message, stacklevel=2)
         self.used: str | None = None
         self._control = control
         self._threads = 0 if threads is None else positive_integer("threads", threads)

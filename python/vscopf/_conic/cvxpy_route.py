@@ -5,20 +5,25 @@ its one equality. On grids of a thousand buses the primal form ends in numerical
 """
 
 import math
+import signal
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
+from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 
 from vscopf import _core
 from vscopf._conic.blocks import BlockGroup, block_groups, real_embedding
+from vscopf._conic.solver_options import solver_options
 from vscopf._control import Control
 from vscopf._errors import OptionError
 from vscopf._progress import logger
 
+_SCS_INTERRUPTED = -5
 _STATUSES = {
     cp.OPTIMAL: _core.ConicStatus.SOLVED,
     cp.OPTIMAL_INACCURATE: _core.ConicStatus.INACCURATE,
@@ -27,8 +32,6 @@ _STATUSES = {
 
 
 def require_psd_solver(name: str) -> None:
-    from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
-
     def takes_psd(solver: str) -> bool:
         cones = getattr(SOLVER_MAP_CONIC.get(solver), "SUPPORTED_CONSTRAINTS", ())
         return any("PSD" in cone.__name__ for cone in cones)
@@ -72,14 +75,21 @@ def _multipliers(group: BlockGroup) -> tuple[cp.Expression, cp.Constraint]:
     return sp.kron(sp.eye_array(group.count), folding, "csr") @ free, cone
 
 
+def _as_taken_by(name: str, cone: cp.Constraint) -> list[cp.Constraint]:
+    """cvxpy 1.9 scrambles a batch for the solvers that take whole matrices, such as CVXOPT."""
+    if isinstance(cone, cp.PSD) and cp.PSD in SOLVER_MAP_CONIC[name].SUPPORTED_CONSTRAINTS:
+        return [cp.PSD(cone.expr[k]) for k in range(cone.expr.shape[0])]
+    return [cone]
+
+
 class _Dual:
-    def __init__(self, program: _core.ConicProgram) -> None:
+    def __init__(self, program: _core.ConicProgram, name: str) -> None:
         self._program = program
         groups = block_groups(program)
         self._rows = np.concatenate([group.rows for group in groups] or [np.zeros(0, int)])
         self._equalities = len(program.b)
         parts = [_multipliers(group) for group in groups]
-        self._cones = [cone for _, cone in parts]
+        self._cones = [each for _, cone in parts for each in _as_taken_by(name, cone)]
         self._multipliers = cp.hstack([cp.Variable(self._equalities), *(z for z, _ in parts)])
         self._slope = sp.vstack([program.A, program.F[self._rows]]).T @ self._multipliers
         self._value = np.concatenate([program.b, -program.g[self._rows]]) @ self._multipliers
@@ -109,31 +119,21 @@ class _Dual:
             solution.y, solution.z = found[: self._equalities], z
 
 
-def _options(name: str, seconds: float, threads: int, orders: list[int]) -> dict[str, Any]:
-    limited = math.isfinite(seconds)
-    if name == "CLARABEL":
-        return {
-            "chordal_decomposition_enable": False,
-            # Its supernodal factorisation pays only where large blocks dominate.
-            "direct_solve_method": "faer"
-            if sum(k**6 for k in orders) > 1e4 * len(orders)
-            else "qdldl",
-            "max_threads": threads,
-            "time_limit": seconds,
-        }
-    if name == "SCS":
-        limit = {"time_limit_secs": max(seconds, 1e-3)} if limited else {}
-        return {"eps_abs": 1e-7, "eps_rel": 1e-7, **limit}
-    if name == "MOSEK" and limited:
-        return {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}}
-    return {}
-
-
-def _run(problem: cp.Problem, name: str, verbose: bool, options: dict[str, Any]) -> str:
+def _run(
+    problem: cp.Problem, name: str, verbose: bool, options: Callable[[], dict[str, Any]]
+) -> str:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # accuracy is checked, not taken on trust
-            problem.solve(name, verbose=verbose, canon_backend=cp.SCIPY_CANON_BACKEND, **options)
+            # In steps: compiling counts against the time limit, and SCS's own status is needed.
+            data, chain, inverse = problem.get_problem_data(
+                name, verbose=verbose, canon_backend=cp.SCIPY_CANON_BACKEND, solver_opts=options()
+            )
+            answer = chain.solve_via_data(problem, data, verbose=verbose, solver_opts=options())
+            if name in ("SCS", "DIFFCP") and answer["info"].get("status_val") == _SCS_INTERRUPTED:
+                signal.raise_signal(signal.SIGINT)  # for the handler that SCS had displaced
+                raise KeyboardInterrupt
+            problem.unpack_results(answer, chain, inverse)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a Rust panic is no Exception
@@ -148,10 +148,12 @@ def solve_with_cvxpy(
     program: _core.ConicProgram, name: str, control: Control, threads: int
 ) -> _core.ConicSolution:
     def run(problem: cp.Problem, **more: float) -> str:
-        options = _options(name, control.remaining(), threads, program.blocks)
-        return _run(problem, name, control.verbose, options | more)
+        def options() -> dict[str, Any]:
+            return solver_options(name, control, threads, program.blocks) | more
 
-    dual = _Dual(program)
+        return _run(problem, name, control.verbose, options)
+
+    dual = _Dual(program, name)
     problem = dual.optimum()
     status = run(problem)
     if status == cp.SOLVER_ERROR and name == "CLARABEL" and not control.stopped():
