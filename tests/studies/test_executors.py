@@ -86,11 +86,61 @@ def test_ctrl_c_ends_the_workers_and_keeps_what_was_finished(tmp_path):
             job.send_signal(signal.SIGINT)
         assert b"Traceback" not in job.communicate(timeout=PATIENCE)[1]
     assert job.returncode == 130
+    assert len(children) >= 2
     for child in psutil.wait_procs(children, timeout=0.5)[1]:
         assert child.status() == psutil.STATUS_ZOMBIE
     saved = [json.loads(line)["record"] for line in resume.read_text().splitlines()[1:]]
     assert 2 <= len(saved) < 2000
     assert {record["status"] for record in saved} == {"optimal"}
+
+
+def test_workers_end_when_their_parent_is_killed(tmp_path):
+    loads, resume = tmp_path / "loads.csv", tmp_path / "resume.jsonl"
+    loads.write_text("hour,scale\n" + "".join(f"{k},{1 - k / 1e4}\n" for k in range(2000)))
+    command = ["scenarios", "case9", loads, "--workers", "2", "--resume", resume]
+    with subprocess.Popen([sys.executable, "-m", "vscopf", *command]) as job:
+        try:
+            wait_for_items(resume, 2)
+            children = psutil.Process(job.pid).children()
+        finally:
+            job.kill()
+    assert len(children) >= 2
+    deadline = time.monotonic() + PATIENCE
+    while (alive := list(filter(is_alive, children))) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    for child in alive:
+        child.kill()
+    assert alive == []
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_lost_scheduler_is_named():
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    cluster = distributed.LocalCluster(n_workers=0, **local)
+    with cluster, distributed.Client(cluster.scheduler_address, timeout=1) as client:
+
+        def close_once_there_is_work():
+            deadline = time.monotonic() + PATIENCE
+            while len(cluster.scheduler.tasks) < 2 and time.monotonic() < deadline:
+                time.sleep(0.01)
+            cluster.close()
+
+        closer = threading.Thread(target=close_once_there_is_work)
+        closer.start()
+        executor = client.get_executor()
+        during = vscopf.scenarios("case9", [0.9, 1], executor=executor)
+        closer.join()
+    after = vscopf.scenarios("case9", [0.9, 1], executor=executor)
+    for study in (during, after):
+        assert study.scenarios.status == ("failed", "failed")
+        assert "scheduler was lost" in study.summary()
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_results(tmp_path, capsys):
@@ -119,6 +169,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_results(tmp_path, c
     assert saved_at_kill[0] < len(loads)
     serial = vscopf.scenarios("case14", loads, workers=1)
     assert study.scenarios.status == serial.scenarios.status
-    np.testing.assert_allclose(study.pg_mw, serial.pg_mw, atol=1e-6)
+    np.testing.assert_allclose(study.pg_mw, serial.pg_mw, atol=1e-6, equal_nan=False)
     assert capsys.readouterr().out == vscopf.contingency("case30", workers=1).to_json()
-    np.testing.assert_allclose(swept.points.cost, vscopf.sweep("case9", points=4).points.cost, 1e-5)
+    costs = vscopf.sweep("case9", points=4).points.cost
+    np.testing.assert_allclose(swept.points.cost, costs, 1e-5, equal_nan=False)

@@ -10,7 +10,7 @@ from typing import Any
 
 from vscopf._case.case import Case
 from vscopf._control import Control
-from vscopf._errors import OptionError
+from vscopf._errors import OptionError, SolverError
 from vscopf._files import PathLike
 from vscopf._lazy import lazy
 from vscopf._options import positive_integer
@@ -18,6 +18,7 @@ from vscopf._progress import progress_line
 from vscopf._studies.journal import Journal, Record, study_fingerprint
 from vscopf._studies.revisions import Revision
 from vscopf._studies.workers import (
+    EXECUTOR_LOST,
     Host,
     Start,
     Work,
@@ -184,12 +185,17 @@ class Runner:
 
 
 def _submitted(executor: Executor, start: Start, host: Host, items: list[Any]) -> Future[Any]:
+    refused: Future[Any] = Future()
     try:
         return executor.submit(run_batch, start, host, items)
     except BrokenExecutor as error:
-        refused: Future[Any] = Future()
         refused.set_exception(error)
-        return refused
+    except Exception as error:  # Dask raises a bare one once its client has closed.
+        cause = str(error).partition("\n")[0]
+        refused.set_exception(
+            SolverError(f"the executor refused it ({cause}); perhaps {EXECUTOR_LOST}")
+        )
+    return refused
 
 
 def _batches(items: Batch, size: int) -> list[Batch]:

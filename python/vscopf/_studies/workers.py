@@ -1,11 +1,16 @@
 """What runs on a worker, and the pools that are used when the user brings no executor."""
 
+import contextlib
+import os
 import signal
+import threading
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
+
+import psutil
 
 from vscopf._control import Control
 from vscopf._errors import VscopfError
@@ -14,6 +19,8 @@ from vscopf._studies.journal import Record
 
 # For libraries that a worker loads after it has started, such as Ipopt's BLAS.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+EXECUTOR_LOST = "its scheduler was lost, or it was shut down"
 
 
 @dataclass(frozen=True)
@@ -43,8 +50,10 @@ Start = Callable[[Host], Work]  # picklable; what it builds serves a run of item
 
 
 def failure(error: BaseException) -> Record:
-    known = isinstance(error, VscopfError)
-    return {"status": "failed", "message": str(error) if known else repr(error)}
+    message = str(error) if isinstance(error, VscopfError) else repr(error)
+    if isinstance(error, CancelledError):
+        message = f"the executor cancelled it; {EXECUTOR_LOST}"
+    return {"status": "failed", "message": message}
 
 
 def attempt(work: Work, item: Any) -> Record:
@@ -66,7 +75,7 @@ def usable_cores() -> int:
     return int(cpu_count(only_physical_cores=True))
 
 
-@contextmanager
+@contextlib.contextmanager
 def local_pool(workers: int, threads_suffice: bool) -> Iterator[Executor]:
     if threads_suffice:
         threads = ThreadPoolExecutor(workers, thread_name_prefix="vscopf")
@@ -79,15 +88,27 @@ def local_pool(workers: int, threads_suffice: bool) -> Iterator[Executor]:
     # Unlike multiprocessing, loky neither forks the solvers' threads nor runs `__main__` again.
     from loky import ProcessPoolExecutor
 
-    processes = ProcessPoolExecutor(workers, initializer=_prepare_process, env=_ONE_THREAD)
+    processes = ProcessPoolExecutor(
+        workers, initializer=_prepare_process, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
     try:
         yield processes
     finally:
         processes.shutdown(kill_workers=True)
 
 
-def _prepare_process() -> None:
+def _prepare_process(parent: int) -> None:
     from threadpoolctl import threadpool_limits
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C, and ends this.
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     threadpool_limits(1)
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot shut its pool down."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    os._exit(1)
