@@ -1,6 +1,7 @@
 """The `vscopf` command: parsing, output and exit codes."""
 
 import argparse
+import contextlib
 import io
 import logging
 import os
@@ -8,11 +9,12 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
+from typing import TextIO
 
 from vscopf import _core
 from vscopf._cli import dispatch, studies
 from vscopf._cli.common import stdout_to_stderr
-from vscopf._errors import CaseWarning, VscopfError
+from vscopf._errors import CaseWarning, OutputError, VscopfError
 from vscopf._progress import logger
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
@@ -22,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="vscopf",
         description="Voltage-stability-constrained optimal power flow, verified and bounded.",
-        epilog="Exit codes: 0 done, 1 infeasible or unreached, 2 bad input.",
+        epilog="Exit codes: 0 done, 1 infeasible or unreached, 2 bad input or failed output.",
     )
     parser.add_argument("--version", action="version", version=f"vscopf {_core.version}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -31,38 +33,71 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    text = io.StringIO()  # argparse would ignore a failure to print the help or the version.
+    try:
+        with contextlib.redirect_stdout(text):
+            return _parser().parse_args(argv)
+    finally:
+        _show(text.getvalue())
+
+
 def _run(arguments: argparse.Namespace) -> int:
     if arguments.verbose:
         logging.basicConfig(format="%(message)s")
         logger.setLevel(logging.INFO)
     with warnings.catch_warnings(), stdout_to_stderr():
         warnings.simplefilter("default", CaseWarning)
-        warnings.showwarning = lambda message, *_, **__: print(
-            f"warning: {message}", file=sys.stderr
-        )
+        warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
         document, succeeded = arguments.run(arguments)
     if arguments.json == "-":
-        print(document.to_json(), end="", flush=True)
+        _show(document.to_json())
     else:
         if arguments.json is not None:
             document.to_json(arguments.json)
-        print(document.summary(), flush=True)
+        _show(document.summary() + "\n")
     return 0 if succeeded else 1
+
+
+def _show(text: str) -> None:
+    try:
+        if text:
+            print(text, end="", flush=True)
+    except OSError as error:
+        _discard(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise OutputError(f"cannot write standard output: {error.strerror}") from error
+
+
+def _tell(message: str) -> None:
+    """If standard error cannot be written either, the exit code is all that is left."""
+    try:
+        print(message, file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def _discard(stream: TextIO) -> None:
+    """Or Python would fail again on what is buffered, as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # names from the user's file
     try:
-        return _run(_parser().parse_args(argv))
-    except (VscopfError, MemoryError) as error:
-        print(f"vscopf: error: {str(error) or 'out of memory'}", file=sys.stderr)
-        return _BAD_INPUT
+        if sys.stdout is None:
+            raise OutputError("cannot write standard output: it is closed")
+        return _run(_arguments(argv))
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
         return _CLOSED_PIPE
+    except (VscopfError, MemoryError, OSError) as error:
+        _tell(f"vscopf: error: {str(error) or 'out of memory'}")
+        return _BAD_INPUT
     except KeyboardInterrupt:
-        print("vscopf: interrupted", file=sys.stderr, flush=True)
+        _tell("vscopf: interrupted")
         if any(thread.name == "vscopf" for thread in threading.enumerate()):
             os._exit(_INTERRUPTED)  # a solver that cannot be stopped is still running
         return _INTERRUPTED

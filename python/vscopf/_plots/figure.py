@@ -1,6 +1,7 @@
 """A figure written to a file, without pyplot and its global state."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,8 @@ from vscopf._files import PathLike, write_whole
 
 SIGMA_MIN = r"$\sigma_\mathrm{min}$"
 SIGMA_C = r"$\sigma_c$"
+
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 Axes = Any  # matplotlib is optional
 
@@ -28,8 +31,8 @@ def picture_format(path: PathLike) -> str:
 
 
 def literal(text: str) -> str:
-    """Dollar signs would start a formula."""
-    return text.replace("$", r"\$")
+    """Dollar signs would start a formula, and XML and fonts have no place for some characters."""
+    return _UNPRINTABLE.sub("\ufffd", re.sub("[\t\r]", " ", text)).replace("$", r"\$")
 
 
 @contextmanager
