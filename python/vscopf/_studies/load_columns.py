@@ -157,6 +157,7 @@ def _role(word: str, headings: dict[str, str]) -> str | None:
 
 def _power(text: str) -> Column:
     """From words in any order, such as "load (kW)", "Q_5" or "bus 5 MW"."""
+    text = re.sub(r"\b([kmg]) (w|var)\b", r"\1\2", text)
     words = re.findall(r"[^\W\d_]+|\d+(?:[.,]\d+)*", text)
     numbers = [word for word in words if word[0].isdigit()]
     units = [unit for word in words if (unit := _UNIT.fullmatch(word))]

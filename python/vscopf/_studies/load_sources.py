@@ -55,7 +55,7 @@ def _table(source: Any, headings: Headings) -> Sheet | Mapping[Any, Any]:
     if isinstance(source, Mapping) and source:
         return source
     ordered = isinstance(source, Iterable) and not isinstance(source, bytes | Set)
-    entries = list(source) if ordered and getattr(source, "ndim", 1) else []
+    entries = list(source) if ordered and getattr(source, "ndim", None) != 0 else []
     if not entries:
         raise OptionError(
             "loads must be the path of a CSV or .xlsx file, or a mapping, list, DataFrame or "
