@@ -53,7 +53,7 @@ def test_a_load_that_cannot_be_served_exits_with_1(command, document):
         ("analyze case9 --margin 2% --pv none", "loading", "total load (MW)"),
         ("contingency case9", "sigma_min", "branch 9 (9-4)"),
         ("sweep case9 --points 3", "lower_bound", "margin over the plain OPF (%)"),
-        ("scenarios case9 loads.csv --margin 1% --pv none", "cost", "scenario"),
+        ("scenarios case9 loads.csv --margin 1% --pv none", "cost", "low"),
     ],
 )
 def test_each_study_prints_draws_and_tabulates(command, column, label, folder, capsys):

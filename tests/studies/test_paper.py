@@ -33,9 +33,11 @@ def rows(reproduction, part):
 
 def test_the_14_bus_system_reproduces(reproduction):
     assert np.abs(reproduction.tables["table1"]["difference"]).max() < 1e-3
-    for row in rows(reproduction, "table4"):
-        if row["system"] == "14-bus" and row["paper"] is not None:
-            assert row["ours"] == pytest.approx(row["paper"], abs=5e-3, rel=0)
+    table = rows(reproduction, "table4")
+    published = [row for row in table if row["system"] == "14-bus" and row["paper"] is not None]
+    assert published
+    for row in published:
+        assert row["ours"] == pytest.approx(row["paper"], abs=5e-3, rel=0)
 
 
 def test_what_does_not_reproduce_shows_as_a_difference(reproduction):
@@ -44,6 +46,7 @@ def test_what_does_not_reproduce_shows_as_a_difference(reproduction):
 
 
 def test_the_heavy_loads_are_infeasible_as_stated(reproduction):
+    assert {"widened" in name for name in reproduction.tables["heavy"]["system"]} == {True, False}
     for row in rows(reproduction, "heavy"):
         short = row["load_mw"] > row["capacity_mw"]
         assert short == ("widened" not in row["system"]) == (row["status"] == "infeasible")
