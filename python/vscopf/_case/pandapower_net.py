@@ -18,6 +18,8 @@ from vscopf._case.pandapower_columns import (
 from vscopf._case.pandapower_costs import Rows, cost_table
 from vscopf._case.pandapower_elements import any_set, foreign_tables, in_service
 
+_STOCK_PLACEHOLDER = 99.999  # MVA, of transformers in pandapower.networks that had no rating.
+
 
 def is_pandapower_net(source: object) -> bool:
     return any(kind.__name__ == "pandapowerNet" for kind in type(source).__mro__)
@@ -202,6 +204,7 @@ def _notes(net: Any, row_of_index: Integers, bus: Floats, branch: Floats) -> lis
     curves = any(any_set(net[name], "^reactive_capability_curve$") for name in ("gen", "sgen"))
     loads = net.load[net.load.in_service].reindex(columns=["controllable", "min_p_mw"])
     two_way = np.count_nonzero(loads.controllable.isin([True]) & ~(loads.min_p_mw >= 0))
+    doubtful = np.count_nonzero(branch[:, Branch.RATE_A].round(6) == _STOCK_PLACEHOLDER)
     notes = {
         f"buses behind closed switches ({fused}) were fused, each into the lowest number": fused,
         f"buses without supply ({unsupplied.sum()}) were switched off": unsupplied.any(),
@@ -210,6 +213,8 @@ def _notes(net: Any, row_of_index: Integers, bus: Floats, branch: Floats) -> lis
         "current limits became apparent-power limits at nominal voltage": any(
             branch[:, Branch.RATE_A]
         ),
+        f"ratings of {_STOCK_PLACEHOLDER} MVA ({doubtful}) are kept, but may be a placeholder for "
+        "no limit; see Case.set_flow_limits": doubtful,
         "controllers were not run; taps and set points are as in the net": in_service(
             net, "controller"
         ),
