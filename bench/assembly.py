@@ -8,13 +8,13 @@ import scipy.sparse as sp
 import vscopf
 from report import Report, timed
 from vscopf import _core
-from vscopf._network import Network
+from vscopf._grid.network import Network
 
 
 def scipy_assembly(network: Network, pattern: _core.Pattern) -> tuple[Any, Any]:
     """The same map from Y: the keys r · order + s of U's entries, and their rows on w."""
     n, live, pv = len(network.buses.id), ~network.buses.slack, network.buses.pv
-    y, place, half = network.admittance.tocoo(), np.cumsum(live) - 1, int(live.sum())
+    y, place, half = network.grid.admittance.tocoo(), np.cumsum(live) - 1, int(live.sum())
     p, q, held = live[y.row], live[y.row] & ~pv[y.row], np.flatnonzero(live & pv)
     # Each entry of H_r gives (H_r V)_bus the coefficient h on V_other.
     r = np.concatenate([*[place[y.row[p]]] * 2, *[half + place[y.row[q]]] * 2, half + place[held]])

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 import vscopf
 from report import Report, timed
 from vscopf._case.columns import Bus
-from vscopf._network import Network
+from vscopf._grid.network import Network
 
 CASE = "case300"
 

@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import math
 import os
 import resource
 import sys
@@ -10,14 +9,15 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any
+from unittest import mock
 
 import vscopf
 from pglib import baselines
 from report import Report
 from vscopf import _core
 from vscopf._conic.choice import ConicSolver
-from vscopf._control import Control
-from vscopf._network import Network
+from vscopf._support.control import Control
+from vscopf._workflow.job import Job, Options
 
 # The case, σ_c, the speed-up to reach, and the optimum found by two other solvers.
 RACES = [
@@ -69,18 +69,20 @@ def race(report: Report, threads: int) -> None:
 
 
 def _race_one(name: str, sigma: float, threads: int) -> tuple[float, float, list[float]]:
-    network = Network(vscopf.load_case(name), "none")
-    opf = _core.RelaxedOpf(network.grid, _core.Decomposition(network.grid, sigma > 0))
     controls, bounds = {"CLARABEL": Control(), "native": Control()}, []
+    solve = ConicSolver.__call__
 
-    def both(program: _core.ConicProgram) -> _core.ConicSolution:
-        found = [ConicSolver(who, clock, threads, None)(program) for who, clock in controls.items()]
-        bounds[:] = [opf.model.cost_scale * program.checked_bound(s.y, s.z) for s in found]
+    def both(_: ConicSolver, program: _core.ConicProgram) -> _core.ConicSolution:
+        found = [
+            solve(ConicSolver(who, clock, threads, None), program)
+            for who, clock in controls.items()
+        ]
+        bounds[:] = [dispatcher.problem.cost_scale * program.checked_bound(s.y, s.z) for s in found]
         return found[0]
 
-    opf.solve(
-        network.grid, both, sigma, False, _core.MOST_LMI_ROUNDS, math.inf, network.buses.voltage
-    )
+    dispatcher = Job(name, Options("none", solver="native"), Control()).dispatcher
+    with mock.patch.object(ConicSolver, "__call__", both):
+        dispatcher.relaxations.solve(sigma)
     return controls["CLARABEL"].seconds()["conic"], controls["native"].seconds()["conic"], bounds
 
 

@@ -83,6 +83,7 @@ def faults(case, result, pv="case"):
     cost = sum(np.polyval(row[4 : 4 + int(row[3])], output) for row, output, live in priced if live)
     if abs(cost - result.cost) > 1e-9 * abs(cost):
         found.append("cost")
-    if result.lower_bound is not None and result.lower_bound > result.cost:
+    # The bound that is reported never exceeds the cost; one that would have is in the notes.
+    if any("discarded" in note for note in result.notes):
         found.append("bound")
     return found

@@ -4,8 +4,8 @@ import os
 import numpy as np
 import pytest
 
-from vscopf._errors import OutputError
-from vscopf._files import refuse_input, write_csv, write_whole
+from vscopf._support.errors import OutputError
+from vscopf._support.files import refuse_input, write_csv, write_whole
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links, pipes and permission bits")
 

@@ -4,8 +4,18 @@ from vscopf import _core
 from vscopf._case.case import Case
 from vscopf._case.load import load_case
 from vscopf._conic.primal import CvxpyModel
-from vscopf._cpp_package import get_cmake_dir, get_include
-from vscopf._errors import (
+from vscopf._grid.limits import Limit
+from vscopf._grid.matrices import Matrices
+from vscopf._results.result import Relaxation, Result, load_result
+from vscopf._studies.analyze import Analysis, analyze
+from vscopf._studies.contingencies import Contingencies
+from vscopf._studies.contingency import contingency
+from vscopf._studies.paper.reproduction import Reproduction, paper
+from vscopf._studies.power_flow import PowerFlow, power_flow
+from vscopf._studies.scenarios import Scenarios, scenarios
+from vscopf._studies.sweep import Sweep, sweep
+from vscopf._support.cpp_package import get_cmake_dir, get_include
+from vscopf._support.errors import (
     CaseError,
     CaseWarning,
     MissingExtraError,
@@ -15,16 +25,6 @@ from vscopf._errors import (
     SolverError,
     VscopfError,
 )
-from vscopf._matrices import Matrices
-from vscopf._results.result import Relaxation, Result, load_result
-from vscopf._studies.analyze import Analysis, analyze
-from vscopf._studies.contingencies import Contingencies
-from vscopf._studies.contingency import contingency
-from vscopf._studies.paper.reproduction import Reproduction, paper
-from vscopf._studies.power_flow import PowerFlow, power_flow
-from vscopf._studies.scenarios import Scenarios, scenarios
-from vscopf._studies.sweep import Sweep, sweep
-from vscopf._verification import Limit
 from vscopf._workflow.export import cvxpy_model, export_sdpa
 from vscopf._workflow.relax import relax
 from vscopf._workflow.solve import max_sigma, solve

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vscopf._arrays import Complexes, Floats, Integers
+from vscopf._support.arrays import Complexes, Floats, Integers
 
 _Sparse: TypeAlias = Any
 
@@ -44,14 +44,11 @@ class Grid:
     def bus_columns(self) -> dict[str, Any]: ...
     def branch_columns(self) -> dict[str, Any]: ...
     def injector_columns(self) -> dict[str, Any]: ...
-    def plausible_voltage(self) -> Complexes: ...
     def idle_voltage(self) -> Complexes: ...
-    def cost(self, outputs: Complexes, /) -> float: ...
     def jacobian(self, voltage: Complexes, /) -> _Sparse: ...
     def sigma_min(self, voltage: Complexes, /) -> float: ...
     def singularity_side(self, voltage: Complexes, /) -> int: ...
     def lowest_triplets(self, voltage: Complexes, wanted: int, /) -> Triplets: ...
-    def triplets_within(self, voltage: Complexes, span: Floats, /) -> Triplets: ...
 
 class Outage:
     branches: list[int]
@@ -110,7 +107,6 @@ def branch_flows(grid: Grid, voltage: Complexes, /) -> tuple[Complexes, Complexe
 def power_mismatch(grid: Grid, voltage: Complexes, outputs: Complexes, /) -> Complexes: ...
 def largest_violation(grid: Grid, voltage: Complexes, outputs: Complexes, /) -> float: ...
 def violated_limits(grid: Grid, voltage: Complexes, outputs: Complexes, /) -> list[Limit]: ...
-def binding_limits(grid: Grid, voltage: Complexes, outputs: Complexes, /) -> list[Limit]: ...
 def holds_sigma(sigma_min: float, required: float, /) -> bool: ...
 
 class Pattern:
@@ -128,11 +124,6 @@ class LmiMap:
     coefficients: _Sparse
     def __init__(self, grid: Grid, pattern: Pattern, /) -> None: ...
     def evaluate(self, w: Floats, /) -> _Sparse: ...
-
-class OpfModel:
-    pattern: Pattern
-    cost_scale: float
-    def __init__(self, grid: Grid, /) -> None: ...
 
 class ConicProgram:
     quadratic: Floats
@@ -166,6 +157,7 @@ class ConicIteration:
     dual_residual: float
 
 class ConicSolution:
+    solver: str
     status: ConicStatus
     x: Floats
     y: Floats
@@ -184,44 +176,43 @@ def solve_natively(
 ) -> ConicSolution: ...
 def checks_out(program: ConicProgram, solution: ConicSolution, /) -> bool: ...
 
-class Decomposition:
-    cliques: list[list[int]]
-    def __init__(self, grid: Grid, with_lmi: bool, /) -> None: ...
+class State: ...
+class Variable: ...
+class Values: ...
 
-class RelaxationStatus:
-    SOLVED: ClassVar[RelaxationStatus]
-    INACCURATE: ClassVar[RelaxationStatus]
-    INFEASIBLE: ClassVar[RelaxationStatus]
+class Problem:
+    cost_scale: float
+    def add_opf(self, grid: Grid, /) -> State: ...
+    def active_output(self, state: State, injector: int, /) -> Variable: ...
+    def link(
+        self, terms: Sequence[tuple[Variable, float]], lower: float, upper: float, /
+    ) -> None: ...
+    def values_at(self, voltage: Complexes, outputs: Complexes, /) -> Values: ...
 
-class RoundOutcome:
-    status: RelaxationStatus
+class Bound:
+    status: Literal["solved", "inaccurate", "infeasible"]
     objective: float
     lower_bound: float
+    with_lmi: bool
     lmi_sigma: float
     rounds: int
+    solver: str
     solution: ConicSolution
-    basis: Floats
 
-MOST_LMI_ROUNDS: int
+class ConicForm:
+    pattern: Pattern
+    cost_scale: float
+    def base_state(self, problem: Problem, x: Floats, /) -> tuple[_Sparse, Complexes]: ...
 
-class RelaxedOpf:
-    model: OpfModel
-    def __init__(self, grid: Grid, decomposition: Decomposition, /) -> None: ...
-    def plain_program(self) -> ConicProgram: ...
-    def subspace_program(self, sigma: float, basis: Floats, /) -> ConicProgram: ...
-    def whole_program(self, sigma: float, /) -> ConicProgram: ...
+class Relaxations:
+    def cliques(self, with_lmi: bool, /) -> list[list[int]]: ...
+    def assembled(self, with_lmi: bool, /) -> ConicForm: ...
+    def program(self, sigma: float, whole_lmi: bool, /) -> ConicProgram: ...
     def solve(
-        self,
-        grid: Grid,
-        solver: Callable[[ConicProgram], ConicSolution],
-        sigma: float,
-        whole_lmi: bool,
-        most_rounds: int,
-        enough: float,
-        voltage: Complexes,
-    ) -> RoundOutcome: ...
+        self, sigma: float, whole_lmi: bool = ..., voltage: Complexes | None = ...
+    ) -> Bound: ...
 
-class PolarProgram:
+class NonlinearProgram:
     lower: Floats
     upper: Floats
     start: Floats
@@ -231,28 +222,108 @@ class PolarProgram:
     jacobian_columns: NDArray[np.intc]
     hessian_rows: NDArray[np.intc]
     hessian_columns: NDArray[np.intc]
+    dense_rows: int
     def objective(self, x: Floats, /) -> float: ...
     def gradient(self, x: Floats, /) -> Floats: ...
     def constraint_values(self, x: Floats, /) -> Floats: ...
     def jacobian(self, x: Floats, /) -> Floats: ...
     def hessian(self, x: Floats, objective_weight: float, multipliers: Floats, /) -> Floats: ...
 
-class StableOpf:
-    program: PolarProgram
-    plain_variables: int
-    plain_constraints: int
+def polar_program(
+    problem: Problem,
+    start: Values,
+    cost_weight: float,
+    proximity: float = ...,
+    probes: Triplets | None = ...,
+    sigma: float = ...,
+    penalty: float = ...,
+    follow: bool = ...,
+) -> NonlinearProgram: ...
+
+class Multipliers:
+    rows: Floats
+    lower: Floats
+    upper: Floats
+    def __init__(self, rows: Floats, lower: Floats, upper: Floats, /) -> None: ...
+
+class LocalSettings:
+    most_iterations: int
+    adaptive: bool
+    warm: Multipliers | None
+    barrier: float
+    push: float
+
+class LocalSolution:
+    x: Floats
+    multipliers: Multipliers
+    converged: bool
+    status: str
+    iterations: int
     def __init__(
         self,
-        grid: Grid,
-        model: OpfModel,
-        voltage: Complexes,
-        outputs: Complexes,
-        cost_weight: float,
-        proximity: float = ...,
-        probes: Triplets | None = ...,
-        sigma: float = ...,
-        penalty: float = ...,
-        follow: bool = ...,
+        x: Floats,
+        multipliers: Multipliers,
+        converged: bool,
+        solver: str,
+        status: str,
+        iterations: int,
+        /,
     ) -> None: ...
-    def pressure(self, multipliers: Floats, /) -> Floats: ...
-    def multipliers_for(self, pressure: Floats, /) -> tuple[Floats, Floats]: ...
+
+class Solvers:
+    def __init__(
+        self,
+        *,
+        local: Callable[[NonlinearProgram, LocalSettings], LocalSolution],
+        conic: Callable[[ConicProgram], ConicSolution],
+        predict: Callable[[list[int]], float],
+        recover: Callable[[_Sparse], Complexes],
+        interrupted: Callable[[], bool],
+        report: Callable[[str], None],
+        enter_stage: Callable[[str], None],
+        leave_stage: Callable[[], None],
+        bound: int,
+        gap_tolerance: float,
+    ) -> None: ...
+
+_Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unreached"]
+
+# The status, the bound, the gap, and whether a bound above the cost was discarded.
+def claim(
+    cost: float | None, bounds: Sequence[float], cost_scale: float, gap_tolerance: float, /
+) -> tuple[_Status, float | None, float | None, bool]: ...
+
+class VerifiedDispatch:
+    voltage: Complexes
+    outputs: Complexes
+    cost: float
+    violation: float
+    binding: list[Limit]
+    local_solver: str
+    prices: Complexes | None
+    sigma_price: float | None
+
+class Answer:
+    status: _Status
+    message: str
+    notes: list[str]
+    dispatch: VerifiedDispatch | None
+    sigma_required: float | None
+    sigma_min: float | None
+    opf_cost: float | None
+    opf_sigma: float | None
+    lower_bound: float | None
+    gap: float | None
+    bound: Literal["plain", "lmi", ""]
+    conic_solver: str
+
+class Dispatcher:
+    problem: Problem
+    relaxations: Relaxations
+    failure: str
+    plain_optimum: tuple[float, Complexes] | None  # its σ_min and voltages
+    def __init__(self, problem: Problem, solvers: Solvers, /) -> None: ...
+    def find_optima(self, first: Values | None = ...) -> None: ...
+    def prove_infeasible(self) -> bool: ...
+    def at_threshold(self, sigma: float | None, warm: Values | None = ...) -> Answer: ...
+    def at_peak(self) -> Answer: ...

@@ -11,8 +11,8 @@ endfunction()
 add_library(vscopf_core STATIC)
 add_library(vscopf::core ALIAS vscopf_core)
 # Each folder compiles as one unit, so that Eigen's templates are instantiated once for it.
-foreach(folder linalg case conic/native conic forms network power_flow refinement relaxation
-    stability verify)
+foreach(folder linalg case conic/native conic nlp network stability power_flow verify problem
+    relaxation local dispatch)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   string(MAKE_C_IDENTIFIER ${folder} group)
   target_sources(vscopf_core PRIVATE ${sources})
@@ -34,7 +34,7 @@ if(NOT MSVC)
   # The solver's kernels take square roots in vector registers, and pass those to inlined code only.
   target_compile_options(vscopf_core PRIVATE -fno-math-errno -Wno-psabi)
   # GCC would otherwise turn the tile's broadcasts into slower shuffles.
-  set_source_files_properties(conic/native/dense_front.cpp PROPERTIES
+  set_source_files_properties(linalg/dense_front.cpp PROPERTIES
     COMPILE_OPTIONS -fno-tree-slp-vectorize)
 endif()
 

@@ -4,8 +4,7 @@ import numpy as np
 from pypower.ppoption import ppoption
 from pypower.runpf import runpf
 
-from vscopf._case.case import TABLES
-from vscopf._case.columns import Bus, Gen
+from vscopf._case.columns import TABLES, Bus, Gen
 
 SAMPLE = """\
 function mpc = sample

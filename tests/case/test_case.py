@@ -13,7 +13,7 @@ from case.samples import SAMPLE, assert_same
 from vscopf._case import fields
 from vscopf._case.columns import Branch, Bus, Gen
 from vscopf._case.load import load_case
-from vscopf._errors import CaseError, OptionError
+from vscopf._support.errors import CaseError, OptionError
 
 
 def test_a_case_cannot_be_changed_even_after_pickling(sample):

@@ -8,7 +8,7 @@ import pytest
 from case.samples import NEXT_LINE, SAMPLE
 from vscopf import _core
 from vscopf._case.load import load_case
-from vscopf._errors import CaseError
+from vscopf._support.errors import CaseError
 
 
 @pytest.mark.parametrize(
@@ -127,10 +127,12 @@ def test_the_core_names_a_path_that_it_cannot_read(tmp_path):
 
 
 def test_a_file_cut_anywhere_never_gives_part_of_a_table(read, sample):
+    costs = set()
     for size in range(len(SAMPLE)):
         try:
             case = read(SAMPLE[:size])
         except CaseError:
             continue
         np.testing.assert_array_equal(case.branch, sample.branch)
-        assert len(case.gencost) in (0, 2)
+        costs.add(len(case.gencost))
+    assert costs == {0, 2}

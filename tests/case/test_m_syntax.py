@@ -9,7 +9,7 @@ import pytest
 
 from case.samples import SAMPLE, assert_same
 from vscopf._case.columns import Branch, Bus, DcLine, Gen
-from vscopf._errors import CaseWarning
+from vscopf._support.errors import CaseWarning
 
 
 def test_the_sample_is_read_as_written(sample):

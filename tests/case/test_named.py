@@ -15,7 +15,7 @@ from case.samples import power_flow
 from vscopf._case import named
 from vscopf._case.columns import Branch, Bus, BusType, Gen
 from vscopf._case.load import load_case
-from vscopf._errors import CaseError
+from vscopf._support.errors import CaseError
 
 with (Path(__file__).parents[1] / "reference" / "matpower.csv").open() as file:
     REFERENCE = {row.pop("case"): row for row in csv.DictReader(file)}

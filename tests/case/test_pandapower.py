@@ -11,11 +11,11 @@ from pypower.ppoption import ppoption
 from case.samples import power_flow
 from vscopf._case.columns import Branch, Bus, DcLine, Gen
 from vscopf._case.load import load_case
-from vscopf._errors import CaseError, CaseWarning
+from vscopf._support.errors import CaseError, CaseWarning
 
 pp = pytest.importorskip("pandapower")
 networks = pytest.importorskip("pandapower.networks")
-pytestmark = pytest.mark.filterwarnings("ignore::vscopf._errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::vscopf._support.errors.CaseWarning")
 
 
 @pytest.fixture(scope="module")

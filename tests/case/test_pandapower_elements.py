@@ -9,7 +9,7 @@ from vscopf._case.columns import Bus, DcLine, Gen
 
 pp = pytest.importorskip("pandapower")
 pd = pytest.importorskip("pandas")
-pytestmark = pytest.mark.filterwarnings("ignore::vscopf._errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::vscopf._support.errors.CaseWarning")
 
 from case.nets import assert_like_runpp, feeder  # noqa: E402
 

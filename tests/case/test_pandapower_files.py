@@ -8,13 +8,12 @@ import numpy as np
 import pytest
 
 import vscopf
-from vscopf._case.case import TABLES
-from vscopf._case.columns import Bus, Gen
+from vscopf._case.columns import TABLES, Bus, Gen
 from vscopf._cli.main import main
 
 pp = pytest.importorskip("pandapower")
 pd = pytest.importorskip("pandas")
-pytestmark = pytest.mark.filterwarnings("ignore::vscopf._errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::vscopf._support.errors.CaseWarning")
 
 from pandapower import control  # noqa: E402
 from pandapower.control.util.auxiliary import (  # noqa: E402

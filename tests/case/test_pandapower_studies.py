@@ -6,7 +6,7 @@ import vscopf
 
 pp = pytest.importorskip("pandapower")
 networks = pytest.importorskip("pandapower.networks")
-pytestmark = pytest.mark.filterwarnings("ignore::vscopf._errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::vscopf._support.errors.CaseWarning")
 
 from case.nets import assert_like_runpp, feeder  # noqa: E402
 

@@ -11,9 +11,9 @@ from case.raw_samples import FOLDER, REV35, changed, has_note, with_records
 from case.samples import assert_same, power_flow
 from vscopf._case.columns import Branch, Bus, BusType, DcLine, Gen
 from vscopf._case.load import load_case
-from vscopf._errors import CaseWarning
+from vscopf._support.errors import CaseWarning
 
-pytestmark = pytest.mark.filterwarnings("ignore::vscopf._errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::vscopf._support.errors.CaseWarning")
 
 WIND = (FOLDER / "wind_mode.raw").read_text()
 DC_LINE = (FOLDER / "section_label.raw").read_text()

@@ -8,9 +8,9 @@ from case.raw_samples import FIVE_BUSES as RAW
 from case.raw_samples import REV30, REV33, REV35, changed, has_note, with_records
 from case.samples import assert_same
 from vscopf._case.columns import Bus
-from vscopf._errors import CaseError
+from vscopf._support.errors import CaseError
 
-pytestmark = pytest.mark.filterwarnings("ignore::vscopf._errors.CaseWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::vscopf._support.errors.CaseWarning")
 
 UNLABELLED = re.sub(r"(?m)^0 /.*", "0", RAW)
 REV29 = changed(REV30, ", 30 / revision 30", " / PSS/E-29.0")

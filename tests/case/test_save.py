@@ -10,7 +10,7 @@ import scipy.io
 from case.samples import SAMPLE, assert_same, power_flow
 from vscopf._case.case import Case
 from vscopf._case.load import load_case
-from vscopf._errors import CaseError, CaseWarning, OptionError, OutputError
+from vscopf._support.errors import CaseError, CaseWarning, OptionError, OutputError
 
 
 def random_case(seed):

@@ -4,10 +4,10 @@ import scipy.sparse as sp
 
 import vscopf
 from conic.programs import random_program
+from spies import job_for
 from vscopf import _core
 from vscopf._conic.cvxpy_route import solve_with_cvxpy
-from vscopf._control import Control
-from vscopf._network import Network
+from vscopf._support.control import Control
 
 Status = _core.ConicStatus
 
@@ -17,8 +17,7 @@ def clarabel(program):
 
 
 def grid_program(name):
-    grid = Network(vscopf.load_case(name)).grid
-    return _core.RelaxedOpf(grid, _core.Decomposition(grid, False)).plain_program()
+    return job_for(name).dispatcher.relaxations.program(0, False)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -11,10 +11,10 @@ import scs
 from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 
 import vscopf
+from spies import job_for
 from vscopf._conic.cvxpy_route import solve_with_cvxpy
 from vscopf._conic.solver_options import keeps_time_limit, solver_options
-from vscopf._control import Control
-from vscopf._network import Network
+from vscopf._support.control import Control
 
 PSD_SOLVERS = [
     name
@@ -31,8 +31,7 @@ def default_ctrl_c():
 
 
 def program(name):
-    grid = Network(vscopf.load_case(name)).grid
-    return vscopf._core.RelaxedOpf(grid, vscopf._core.Decomposition(grid, False)).plain_program()
+    return job_for(name).dispatcher.relaxations.program(0, False)
 
 
 @pytest.mark.parametrize("name", PSD_SOLVERS)

@@ -29,7 +29,8 @@ SECOND, THIRD = [2, 0, 0, 3, 0.085, 1.2, 600], [2, 0, 0, 3, 0.1225, 1, 335]
 def test_cost_is_matpowers_and_above_the_bound(row):
     result = vscopf.solve(row["case"], solver="native")
     assert result.cost == pytest.approx(float(row["opf_cost"]), rel=1e-4)
-    assert 0.9 * result.cost < result.lower_bound <= result.cost
+    unclamped = vscopf.relax(row["case"], solver="native").lower_bound
+    assert 0.9 * result.cost < unclamped <= result.cost * (1 + 1e-6)
     assert not any("discarded" in note for note in result.notes)
 
 

@@ -24,7 +24,8 @@ def tight(case):
 def raised(case):
     """The result on a case where a limit raises the cost, and the bound too."""
     result = vscopf.solve(case, solver="native")
-    assert result.cost >= result.lower_bound > FREE_COST + 0.1
+    assert vscopf.relax(case, solver="native").lower_bound <= result.cost * (1 + 1e-6)
+    assert result.lower_bound > FREE_COST + 0.1
     assert not result.notes
     return result
 

@@ -5,7 +5,7 @@ import pytest
 
 import vscopf
 from independent import dense_jacobian, faults
-from vscopf._local.steps import LocalSolver
+from spies import after_each_local_solve
 
 CASE = "pglib_opf_case24_ieee_rts__sad"
 
@@ -18,16 +18,16 @@ def light_load():
 
 def test_both_values_end_exactly_on_the_threshold_in_a_few_rounds(light_load, monkeypatch):
     case, peak = light_load
-    rounds, stable = [], LocalSolver.stable
-    monkeypatch.setattr(
-        LocalSolver, "stable", lambda *given, **named: rounds.append(1) or stable(*given, **named)
+    rounds = []
+    after_each_local_solve(
+        monkeypatch, lambda _, settings, __: rounds.append(settings.warm is not None)
     )
     sigma = 0.999 * peak.sigma_min
     result = vscopf.solve(case, sigma=sigma, bound="none")
     lowest = np.linalg.svd(dense_jacobian(case, result.voltage), compute_uv=False)[-2:]
     assert faults(case, result) == []
     np.testing.assert_allclose(lowest, sigma, rtol=1e-6)
-    assert len(rounds) <= 10
+    assert 0 < sum(rounds) <= 10
 
 
 def test_price_of_the_margin_matches_finite_differences(light_load):

@@ -4,17 +4,17 @@ import scipy.sparse as sp
 
 from grids import random_case, random_voltage
 from vscopf import _core
-from vscopf._network import Network
+from vscopf._grid.network import Network
 
 
 def program_for(seed, probes, follow):
     network = Network(random_case(seed, 6), ["case", "none"][seed % 2])
     grid, voltage = network.grid, random_voltage(seed, 6)
     triplets = grid.lowest_triplets(voltage, probes) if probes else None
-    start = (voltage, network.injectors.output)
-    return _core.StableOpf(
-        grid, _core.OpfModel(grid), *start, 1e-3, 2.0, triplets, 1.0, 5.0, follow
-    )
+    problem = _core.Problem()
+    problem.add_opf(grid)
+    start = problem.values_at(voltage, network.injectors.output)
+    return _core.polar_program(problem, start, 1e-3, 2.0, triplets, 1.0, 5.0, follow)
 
 
 @pytest.mark.parametrize(
@@ -22,7 +22,7 @@ def program_for(seed, probes, follow):
     [(0, 0, False), (1, 1, False), (2, 3, False), (3, 1, True), (4, 2, True)],
 )
 def test_derivatives_match_finite_differences(seed, probes, follow):
-    program, rng = program_for(seed, probes, follow).program, np.random.default_rng(seed)
+    program, rng = program_for(seed, probes, follow), np.random.default_rng(seed)
     n, m = len(program.start), len(program.row_lower)
     x, multipliers = program.start + 0.05 * rng.normal(size=n), rng.normal(size=m)
 
@@ -43,7 +43,7 @@ def test_derivatives_match_finite_differences(seed, probes, follow):
 
 @pytest.mark.parametrize(("probes", "follow"), [(3, False), (1, True), (3, True)])
 def test_singular_triplets_of_the_other_jacobian_satisfy_the_probe_equations(probes, follow):
-    problem = program_for(4, probes, follow)
-    program, added = problem.program, slice(problem.plain_constraints, None)
+    program = program_for(4, probes, follow)
+    added = slice(len(program_for(4, 0, False).row_lower), None)
     values = program.constraint_values(program.start)
     np.testing.assert_allclose(values[added], program.row_lower[added], atol=2e-4)

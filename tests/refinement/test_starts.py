@@ -1,13 +1,10 @@
 """Other starts: across det J = 0, which plain optima can lie beyond, and from the peak."""
 
-from dataclasses import replace
-
-import numpy as np
 import pytest
 
 import vscopf
 from independent import dense_side, faults
-from vscopf._workflow.ascent import Ascent
+from spies import after_each_local_solve, job_for
 
 OPTIONS = {"pv": "none", "bound": "none"}
 
@@ -35,29 +32,31 @@ def test_the_higher_peak_on_the_near_side_is_found():
     assert not vscopf.solve(case, sigma=1.001 * peak.sigma_min, **OPTIONS).verified
 
 
-def test_the_cheaper_dispatch_on_the_near_side_is_found(monkeypatch):
+def test_the_cheaper_dispatch_on_the_near_side_is_found():
     case = vscopf.load_case("pglib_opf_case60_c")
-    both = vscopf.solve(case, sigma=0.4, **OPTIONS)
-    monkeypatch.setattr(Ascent, "_near_side_start", None)
-    one = vscopf.solve(case, sigma=0.4, **OPTIONS)
-    assert faults(case, both, "none") == faults(case, one, "none") == []
-    assert (says_so(one), says_so(both)) == (True, False)
-    assert both.cost < 0.99 * one.cost
+    plain, result = vscopf.solve(case, **OPTIONS), vscopf.solve(case, sigma=0.4, **OPTIONS)
+    assert faults(case, result, "none") == []
+    assert (is_beyond(case, plain), is_beyond(case, result), says_so(result)) == (
+        True,
+        False,
+        False,
+    )
 
 
 def test_solve_falls_back_on_the_peak(monkeypatch):
-    case, towards = vscopf.load_case("case30"), Ascent.towards
-    expected = vscopf.solve(case, margin=0.05, **OPTIONS)
+    expected, peaks = vscopf.solve("case30", margin=0.05, **OPTIONS), []
 
-    def only_to_the_peak(ascent, target, warm=None):
-        if target == np.inf:
-            return towards(ascent, target, warm)
-        return replace(towards(ascent, 0.0), target=target, cheapest=None, settled=False)
+    def fail_after_the_peak(_, __, solution):
+        if peaks:
+            solution.x = 0 * solution.x
 
-    monkeypatch.setattr(Ascent, "towards", only_to_the_peak)
-    monkeypatch.setattr(Ascent, "_other_starts", lambda *_: ())
-    result = vscopf.solve(case, margin=0.05, **OPTIONS)
-    assert result.cost == pytest.approx(expected.cost, rel=1e-5)
+    after_each_local_solve(monkeypatch, fail_after_the_peak)
+    dispatcher = job_for("case30", **OPTIONS).dispatcher
+    dispatcher.find_optima()
+    peaks.append(dispatcher.at_peak().dispatch.cost)
+    assert (
+        dispatcher.at_threshold(expected.sigma_required).dispatch.cost == peaks[0] > expected.cost
+    )
 
 
 @pytest.mark.parametrize("name", ["case9", "case14", "case_ieee30", "pglib_opf_case5_pjm__sad"])

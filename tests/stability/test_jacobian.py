@@ -4,7 +4,7 @@ import pytest
 import vscopf
 from grids import appended, random_case, random_voltage
 from independent import admittances, dense_jacobian, dense_side, pv_flags
-from vscopf._network import Network
+from vscopf._grid.network import Network
 
 
 def pv_choice(case, seed):

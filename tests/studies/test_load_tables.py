@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import vscopf
-from vscopf._network import Network
-from vscopf._studies.load_sources import read_loads
-from vscopf._studies.loads import Loads
+from vscopf._grid.network import Network
+from vscopf._sheets.load_sources import read_loads
+from vscopf._sheets.loads import Loads
 
 pytestmark = pytest.mark.filterwarnings("error::vscopf.CaseWarning")
 

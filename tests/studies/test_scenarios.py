@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import vscopf
-from vscopf._network import Network
-from vscopf._studies.load_sources import read_loads
-from vscopf._studies.loads import Loads
+from vscopf._grid.network import Network
+from vscopf._sheets.load_sources import read_loads
+from vscopf._sheets.loads import Loads
 
 TABLE = "scenario,bus,MW,MVAr\nété,5,1090.5,-30\nété,7,80,20.25\nnight,5,40,10\n"
 EXPECTED = {

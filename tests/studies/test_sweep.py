@@ -19,7 +19,8 @@ def test_it_runs_from_the_plain_opf_to_the_peak(swept):
     assert points.cost[0] == pytest.approx(8081.525, abs=1e-2)
     np.testing.assert_allclose(points.sigma_required, np.linspace(0.520732, 0.54967, 5), rtol=1e-4)
     assert (np.diff(points.cost) > 0).all()
-    assert (points.lower_bound <= points.cost).all()
+    unclamped = vscopf.relax("case14", solver="native").lower_bound
+    np.testing.assert_allclose(points.lower_bound, unclamped, rtol=1e-7)
     np.testing.assert_allclose(points.gap, 1 - points.lower_bound / points.cost, atol=1e-12)
 
 
@@ -77,6 +78,19 @@ def test_dispatches_pass_down_and_bounds_and_proofs_pass_up():
         ("infeasible", None, None),
         ("infeasible", None, None),
     ]
+
+
+def test_a_bound_that_a_shared_dispatch_refutes_is_not_used():
+    dispatch = dict.fromkeys(("cost", "stability_cost", "sigma_min", "pg_mw", "qg_mvar", "vg"), 100)
+    records = [
+        {**dispatch, "status": "feasible", "lower_bound": b, "message": ""} for b in (110.0, 90.0)
+    ]
+    _share_findings(records, 1e-4)
+    assert [(r["status"], r["lower_bound"]) for r in records] == [
+        ("feasible", None),
+        ("feasible", 90),
+    ]
+    assert "discarded" in records[1]["message"]
 
 
 @pytest.mark.parametrize(

@@ -6,20 +6,17 @@ import pytest
 
 import vscopf
 from independent import faults
-from vscopf._conic.bounds import Relaxations
-from vscopf._control import Control
-from vscopf._local.steps import LocalSolver
+from spies import after_each_local_solve
+from vscopf._conic.choice import ConicSolver
+from vscopf._support.control import Control
 
 
-def run_out_of_time_after(monkeypatch, method):
-    original = getattr(LocalSolver, method)
+def run_out_of_time_after(monkeypatch, kind):
+    def then_stop(_, settings, __):
+        if (settings.warm is None) == (kind == "plain"):
+            monkeypatch.setattr(Control, "remaining", lambda _: 0.0)
 
-    def then_stop(*arguments, **options):
-        point = original(*arguments, **options)
-        monkeypatch.setattr(Control, "remaining", lambda _: 0.0)
-        return point
-
-    monkeypatch.setattr(LocalSolver, method, then_stop)
+    after_each_local_solve(monkeypatch, then_stop)
 
 
 def test_no_time_at_all():
@@ -67,13 +64,13 @@ def test_solves_on_separate_threads_do_not_disturb_each_other():
 
 
 def test_a_solve_does_not_wait_for_the_relaxation_of_another(monkeypatch):
-    both_inside, solve = threading.Barrier(2, timeout=20), Relaxations.solve
+    both_inside, solve = threading.Barrier(2, timeout=20), ConicSolver.__call__
 
     def meet_then_solve(*arguments, **options):
         both_inside.wait()
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(Relaxations, "solve", meet_then_solve)
+    monkeypatch.setattr(ConicSolver, "__call__", meet_then_solve)
     with ThreadPoolExecutor(2) as pool:
         results = pool.map(lambda name: vscopf.solve(name, solver="native"), ["case9", "case14"])
         assert [result.status for result in results] == ["optimal", "optimal"]

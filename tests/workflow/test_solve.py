@@ -5,6 +5,7 @@ import pytest
 
 import vscopf
 from independent import faults
+from spies import after_each_local_solve
 
 
 def test_the_main_job():
@@ -75,6 +76,13 @@ def test_warm_start_reaches_the_same_answer(tmp_path):
     assert warm.cost == pytest.approx(cold.cost, rel=1e-6)
     with pytest.raises(vscopf.OptionError, match="warm_start has 57 buses"):
         vscopf.solve("case9", warm_start=earlier)
+
+
+def test_a_warm_start_is_where_the_solver_starts(monkeypatch):
+    earlier, starts = vscopf.solve("case9", bound="none"), []
+    after_each_local_solve(monkeypatch, lambda program, *_: starts.append(program.start))
+    vscopf.solve("case9", bound="none", warm_start=earlier)
+    np.testing.assert_allclose(starts[0][9:21], [*earlier.bus.vm, *earlier.pg_mw / 100], atol=1e-8)
 
 
 def test_solvers_are_quiet_unless_asked(capfd, caplog):

@@ -1,13 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import vscopf
 from grids import edited
-from vscopf._local.steps import LocalSolver
-from vscopf._network import Network
-from vscopf._verification import largest_violation, violated_limits
+from spies import after_each_local_solve
+from vscopf._core import claim, largest_violation, violated_limits
+from vscopf._grid.network import Network
 
 
 @pytest.fixture(scope="module")
@@ -34,21 +32,41 @@ def point():
     ],
 )
 def test_each_broken_limit_is_found(point, table, row, column, value, kinds):
-    assert largest_violation(Network(vscopf.load_case("case9")), *point) < 1e-7
-    network = Network(edited("case9", table, row, column, value))
-    assert largest_violation(network, *point) > 1e-6
-    found = {(limit.kind, limit.table, limit.row) for limit in violated_limits(network, *point)}
+    assert largest_violation(Network(vscopf.load_case("case9")).grid, *point) < 1e-7
+    grid = Network(edited("case9", table, row, column, value)).grid
+    assert largest_violation(grid, *point) > 1e-6
+    found = {limit.fields()[:3] for limit in violated_limits(grid, *point)}
     assert found == {(kind, table, row) for kind in kinds}
 
 
 def test_nan_is_a_violation(point):
     assert (
-        largest_violation(Network(vscopf.load_case("case9")), point[0] * np.nan, point[1]) == np.inf
+        largest_violation(Network(vscopf.load_case("case9")).grid, point[0] * np.nan, point[1])
+        == np.inf
     )
 
 
-def test_a_point_that_only_claims_the_margin_is_not_returned(monkeypatch):
-    plain = LocalSolver.plain
-    monkeypatch.setattr(LocalSolver, "plain", lambda *a: replace(plain(*a), sigma_min=9.0))
+def test_a_point_that_a_solver_only_calls_optimal_is_not_returned(monkeypatch):
+    def nudge(_, __, solution):
+        solution.x = solution.x * 1.001
+
+    after_each_local_solve(monkeypatch, nudge)
     result = vscopf.solve("case14", sigma=0.53, bound="none")
     assert (result.status, result.cost) == ("unreached", None)
+
+
+@pytest.mark.parametrize(
+    ("cost", "bounds", "expected"),
+    [
+        (100, [99.999], ("optimal", 99.999, False)),
+        (100, [-np.inf, 99], ("feasible", 99, False)),
+        (100, [100.00001], ("optimal", 100, False)),
+        (100, [99, 100.01], ("feasible", 99, True)),
+        (100, [np.inf], ("feasible", None, True)),
+        (None, [99, np.inf], ("infeasible", None, False)),
+        (None, [99], ("unreached", 99, False)),
+    ],
+)
+def test_the_status_rule(cost, bounds, expected):
+    status, bound, _, discarded = claim(cost, bounds, 1.0, 1e-4)
+    assert (status, bound, discarded) == expected

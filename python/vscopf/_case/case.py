@@ -11,13 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vscopf import _core
-from vscopf._arrays import Floats
 from vscopf._case import edits
-from vscopf._case.columns import Branch, Gen
-from vscopf._errors import CaseError
-from vscopf._files import PathLike
-
-TABLES = ("bus", "gen", "branch", "gencost", "dcline", "dclinecost")
+from vscopf._case.columns import TABLES, Branch, Gen
+from vscopf._case.writers import Contents, save_case
+from vscopf._support.arrays import Floats
+from vscopf._support.errors import CaseError
+from vscopf._support.files import PathLike
 
 
 def _no_rows() -> Floats:
@@ -99,9 +98,8 @@ class Case:
 
         The file that the case came from is replaced only with `overwrite_input`.
         """
-        from vscopf._case.save import save_case  # The writers import this module.
-
-        save_case(self, path, overwrite_input)
+        contents = Contents(self.name, self.notes, self.to_dict())
+        save_case(contents, path, None if overwrite_input else self.source)
 
     def scale_load(self, factor: ArrayLike, buses: ArrayLike | None = None) -> Case:
         """Multiply Pd and Qd at `buses` (default: all) by `factor`, one number or one a bus."""

@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+TABLES = ("bus", "gen", "branch", "gencost", "dcline", "dclinecost")
+
 
 class Bus(IntEnum):
     """Columns of `Case.bus`. Those from `LAM_P` on hold results."""

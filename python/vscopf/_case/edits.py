@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vscopf._arrays import Flags, Floats, Integers
 from vscopf._case.columns import Branch, Bus, Cost, CostModel, Gen
-from vscopf._errors import CaseError, OptionError
+from vscopf._support.arrays import Flags, Floats, Integers
+from vscopf._support.errors import CaseError, OptionError
 
 
 def scale_load(bus: Floats, factor: ArrayLike, buses: ArrayLike | None) -> Floats:

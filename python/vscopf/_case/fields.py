@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from vscopf._arrays import Floats
-from vscopf._case.case import TABLES, Case, as_table
-from vscopf._case.columns import Branch, Gen
-from vscopf._case.pandapower_export import is_pandapower_export, standard_fields
-from vscopf._errors import CaseError
+from vscopf._case.case import Case, as_table
+from vscopf._case.columns import TABLES, Branch, Gen
+from vscopf._case.pandapower.export import is_pandapower_export, standard_fields
+from vscopf._support.arrays import Floats
+from vscopf._support.errors import CaseError
 
 # Read, or descriptive, or the results of an earlier run.
 _HARMLESS = {

@@ -11,10 +11,10 @@ from vscopf._case.fields import case_from_fields
 from vscopf._case.m_file import read_m
 from vscopf._case.mat_file import read_mat
 from vscopf._case.named import named_case, unknown_name
-from vscopf._case.pandapower_json import read_pandapower_json
-from vscopf._case.pandapower_net import from_pandapower, is_pandapower_net
+from vscopf._case.pandapower.json_file import read_pandapower_json
+from vscopf._case.pandapower.net import from_pandapower, is_pandapower_net
 from vscopf._case.raw.read import read_raw
-from vscopf._errors import CaseError, CaseWarning
+from vscopf._support.errors import CaseError, CaseWarning
 
 CaseSource = object  # see load_case
 

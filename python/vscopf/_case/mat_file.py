@@ -1,6 +1,5 @@
-"""MATPOWER .mat files."""
+"""Reading MATPOWER .mat files."""
 
-import io
 import pickle
 import subprocess
 import sys
@@ -8,11 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from vscopf._case.case import Case
 from vscopf._case.fields import case_from_fields
-from vscopf._errors import CaseError
+from vscopf._support.errors import CaseError
 
 # SciPy's reader can crash on a damaged file, so it runs in a process of its own.
 _LOADER = """
@@ -56,15 +53,3 @@ def _case_fields(variables: dict[str, Any]) -> dict[str, Any]:
     if "mpc" not in structs and len(structs) > 1:
         raise CaseError(f"holds more than one case: {', '.join(structs)}")
     return structs.get("mpc") or next(iter(structs.values()), variables)
-
-
-def mat_bytes(case: Case) -> bytes:
-    from scipy.io import savemat
-
-    fields = case.to_dict()
-    for name, texts in (("bus_name", case.bus_names), ("notes", case.notes)):
-        if texts:
-            fields[name] = np.array(texts, dtype=object)  # A cell array.
-    out = io.BytesIO()
-    savemat(out, {"mpc": fields}, oned_as="column", do_compression=True)
-    return out.getvalue()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vscopf._arrays import Complexes, Floats
 from vscopf._case.columns import Branch, Bus, BusType
+from vscopf._support.arrays import Complexes, Floats
 
 
 def move_to_bus_shunts(

@@ -10,12 +10,12 @@ from typing import Any
 
 from vscopf._case.case import Case
 from vscopf._case.load import load_case
-from vscopf._errors import OutputError
-from vscopf._files import refuse_input
-from vscopf._network import PvChoice
-from vscopf._options import GAP_TOLERANCE, non_negative
+from vscopf._grid.network import PvChoice
 from vscopf._results.documents import Document
-from vscopf._workflow.solve import BOUND_CHOICES
+from vscopf._support.errors import OutputError
+from vscopf._support.files import refuse_input
+from vscopf._support.options import GAP_TOLERANCE, non_negative
+from vscopf._workflow.job import BOUND_CHOICES
 
 Commands = Any  # argparse's type for subparsers is private
 Outcome = tuple[Document, bool]  # what to show, and whether the job succeeded

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from vscopf._cli import common
-from vscopf._errors import OptionError
-from vscopf._options import LMI_CHOICES
 from vscopf._results.result import Result, load_result
+from vscopf._support.errors import OptionError
+from vscopf._support.options import LMI_CHOICES
 from vscopf._workflow.info import info
 from vscopf._workflow.relax import relax
 from vscopf._workflow.solve import max_sigma, solve

@@ -14,8 +14,8 @@ from typing import TextIO
 from vscopf import _core
 from vscopf._cli import dispatch, studies
 from vscopf._cli.common import stdout_to_stderr
-from vscopf._errors import CaseWarning, OutputError, VscopfError
-from vscopf._progress import logger
+from vscopf._support.errors import CaseWarning, OutputError, VscopfError
+from vscopf._support.progress import logger
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 

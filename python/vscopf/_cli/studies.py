@@ -11,9 +11,6 @@ import numpy as np
 
 from vscopf._case.case import Case
 from vscopf._cli import common
-from vscopf._errors import OptionError, ResultError
-from vscopf._extras import import_extra
-from vscopf._files import make_folder
 from vscopf._plots.figure import figure_type, picture_format
 from vscopf._results.result import Result
 from vscopf._results.tables import Table
@@ -23,6 +20,9 @@ from vscopf._studies.contingency import SORT_CHOICES, contingency
 from vscopf._studies.paper.reproduction import paper
 from vscopf._studies.scenarios import Scenarios, scenarios
 from vscopf._studies.sweep import Sweep, sweep
+from vscopf._support.errors import OptionError, ResultError
+from vscopf._support.extras import import_extra
+from vscopf._support.files import make_folder
 from vscopf._workflow.solve import solve
 
 _CONNECT_SECONDS = 10

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from vscopf import _core
-from vscopf._arrays import Flags, Integers
+from vscopf._support.arrays import Flags, Integers
 
 
 @dataclass(frozen=True)

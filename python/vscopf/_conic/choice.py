@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from vscopf import _core
 from vscopf._conic.prediction import NATIVE, available_memory, predict
 from vscopf._conic.solver_options import keeps_time_limit
-from vscopf._control import Control
-from vscopf._errors import OptionError, SolverError
-from vscopf._options import non_negative, positive_integer
-from vscopf._progress import logger
+from vscopf._support.control import Control
+from vscopf._support.errors import OptionError, SolverError
+from vscopf._support.options import non_negative, positive_integer
+from vscopf._support.progress import logger
 
 _DEFAULT_CVXPY_SOLVER = "CLARABEL"
 _QUICK_SECONDS = 1.0
@@ -31,7 +31,7 @@ def solver_name(solver: object) -> str:
 
 
 class ConicSolver:
-    """Solves programs within the user's limits, and remembers who solved the last."""
+    """Solves programs within the user's limits."""
 
     def __init__(
         self, solver: str, control: Control, threads: int | None, memory_limit_mb: float | None
@@ -41,7 +41,6 @@ class ConicSolver:
         if math.isfinite(control.remaining()) and not keeps_time:
             message = f"{self.name} cannot be stopped: time_limit is checked only between its runs"
             warnings.warn(message, stacklevel=2)
-        self.used: str | None = None
         self._control = control
         self._threads = 0 if threads is None else positive_integer("threads", threads)
         self._memory_limit = (
@@ -72,20 +71,22 @@ class ConicSolver:
             )
         return fitting
 
+    def predicted_seconds(self, orders: Sequence[int]) -> float:
+        return predict(orders, self.candidates(orders)[0]).seconds
+
     def __call__(self, program: _core.ConicProgram) -> _core.ConicSolution:
-        tried: list[tuple[float, str, _core.ConicSolution]] = []
+        tried: list[tuple[float, _core.ConicSolution]] = []
         for name in self.candidates(program.blocks):
             self._control.report(f"relaxation, {name}")
             solution = self._solve(program, name)
+            solution.solver = name
             if _core.checks_out(program, solution):
-                self.used = name
                 return solution
             logger.info("the bound from %s did not check out (%s)", name, solution.status.name)
-            tried.append((program.checked_bound(solution.y, solution.z), name, solution))
+            tried.append((program.checked_bound(solution.y, solution.z), solution))
             if self._control.stopped():
                 break
-        _, self.used, best = max(tried, key=lambda entry: (entry[0], len(entry[2].x)))
-        return best
+        return max(tried, key=lambda entry: (entry[0], len(entry[1].x)))[1]
 
     def _solve(self, program: _core.ConicProgram, name: str) -> _core.ConicSolution:
         control = self._control

@@ -19,9 +19,9 @@ from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 from vscopf import _core
 from vscopf._conic.blocks import BlockGroup, block_groups, real_embedding
 from vscopf._conic.solver_options import solver_options
-from vscopf._control import Control
-from vscopf._errors import OptionError
-from vscopf._progress import logger
+from vscopf._support.control import Control
+from vscopf._support.errors import OptionError
+from vscopf._support.progress import logger
 
 _SCS_INTERRUPTED = -5
 _STATUSES = {

@@ -1,16 +1,17 @@
 """The relaxation as a cvxpy problem in primal form, for users to extend."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from vscopf import _core
-from vscopf._arrays import Complexes
 from vscopf._conic.blocks import block_groups
-from vscopf._errors import OptionError, ResultError
-from vscopf._network import InjectorKind, Network
-from vscopf._recovery import read_relaxed, recover_voltage
+from vscopf._conic.recovery import recover_voltage
+from vscopf._grid.network import InjectorKind, Network
+from vscopf._support.arrays import Complexes
+from vscopf._support.errors import OptionError, ResultError
 
 if TYPE_CHECKING:
     import cvxpy
@@ -20,13 +21,18 @@ class CvxpyModel:
     """Made by `cvxpy_model`. `pg_mw`, `qg_mvar` and `vm_squared` have one entry a table row."""
 
     def __init__(
-        self, network: Network, model: _core.OpfModel, program: _core.ConicProgram
+        self,
+        network: Network,
+        opf: _core.Problem,
+        model: _core.ConicForm,
+        program: _core.ConicProgram,
     ) -> None:
         import cvxpy as cp
 
         from vscopf._conic.cvxpy_route import cone_constraint
 
         self._network, self._pattern = network, model.pattern
+        self._base_state = partial(model.base_state, opf)
         n, units = len(network.buses.id), len(network.injectors.bus)
         sizes = {"w_diagonal": n, "w_edges": model.pattern.size - n, "p": units, "q": units}
         sizes["auxiliary"] = len(program.linear) - sum(sizes.values())
@@ -70,8 +76,8 @@ class CvxpyModel:
         """The voltage recovered from the solved problem, for each bus row. It is not verified."""
         if self._x.value is None:
             raise ResultError("the problem has no solution yet")
-        relaxed = read_relaxed(self._network, self._pattern, self._x.value)
-        return self._network.by_bus_row(recover_voltage(self._network, relaxed))
+        w, _ = self._base_state(self._x.value)
+        return self._network.by_bus_row(recover_voltage(self._network, w))
 
 
 def _placement(rows: Any, columns: Any, shape: tuple[int, int]) -> Any:

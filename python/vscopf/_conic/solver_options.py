@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from vscopf._control import Control
+from vscopf._support.control import Control
 
 _LEAST_SECONDS = 1e-3  # To several solvers, 0 means no limit.
 _TIME_OPTIONS = {

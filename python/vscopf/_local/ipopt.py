@@ -8,15 +8,16 @@ import ctypes
 import functools
 import importlib.util
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from vscopf import _core
-from vscopf._arrays import Floats
-from vscopf._errors import SolverError
+from vscopf._support.arrays import Floats
+from vscopf._support.control import Control
+from vscopf._support.errors import SolverError
+from vscopf._support.progress import logger
 
 _INT, _REAL, _BOOL, _POINTER = ctypes.c_int, ctypes.c_double, ctypes.c_bool, ctypes.c_void_p
 _VECTOR = np.ctypeslib.ndpointer(np.float64, flags="C")
@@ -44,21 +45,23 @@ _STATUSES = {
 
 Options = Mapping[str, str | int | float]
 
-
-@dataclass(frozen=True)
-class Multipliers:
-    rows: Floats
-    lower: Floats
-    upper: Floats
-
-
-@dataclass(frozen=True)
-class IpoptSolution:
-    x: Floats
-    multipliers: Multipliers
-    converged: bool
-    status: str
-    iterations: int
+_OPTIONS: Options = {
+    "sb": "yes",
+    "option_file_name": "",
+    "nlp_scaling_method": "user-scaling",
+    "tol": 1e-8,
+    "constr_viol_tol": 1e-7,
+    "acceptable_tol": 1e-5,
+    "acceptable_iter": 6,
+    "acceptable_constr_viol_tol": 5e-7,
+    "acceptable_compl_inf_tol": 1e-6,
+    "bound_relax_factor": 1e-9,
+    "honor_original_bounds": "no",
+    "mumps_permuting_scaling": 0,
+    "mumps_mem_percent": 100,
+    "min_refinement_steps": 0,
+}
+_PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
 
 
 @functools.cache
@@ -99,7 +102,7 @@ def _view(address: int, size: int, kind: Any = _REAL) -> Any:
 class _Callbacks:
     """Ipopt's view of a program. An exception cannot cross C, so it is kept for afterwards."""
 
-    def __init__(self, program: _core.PolarProgram, stopped: Callable[[], bool]) -> None:
+    def __init__(self, program: _core.NonlinearProgram, stopped: Callable[[], bool]) -> None:
         self._program = program
         self._stopped = stopped
         self.iterations = 0
@@ -153,38 +156,44 @@ class _Callbacks:
         return self.error is None and not self._stopped()
 
 
-def _row_scaling(program: _core.PolarProgram) -> Floats:
+def _row_scaling(program: _core.NonlinearProgram) -> Floats:
     # Ipopt's own rule for rows. Its rule for the objective would rescale warm-start barriers.
     largest = np.full(len(program.row_lower), 100.0)
     np.maximum.at(largest, program.jacobian_rows, np.abs(program.jacobian(program.start)))
     return np.asarray(100 / largest, dtype=float)
 
 
-def solve_locally(
-    program: _core.PolarProgram,
-    options: Options,
-    stopped: Callable[[], bool],
-    warm: Multipliers | None = None,
-) -> IpoptSolution:
+def _options(program: _core.NonlinearProgram, settings: _core.LocalSettings) -> Options:
+    options = {
+        **_OPTIONS,
+        "max_iter": settings.most_iterations,
+        "mu_strategy": "adaptive" if settings.adaptive else "monotone",
+        # Nested dissection for several probes; else minimum degree that sets dense rows aside.
+        "mumps_pivot_order": 5 if program.dense_rows > 2 else 6,
+    }
+    if settings.warm is None:
+        return options
+    pushes = {f"warm_start_{name}": settings.push for name in _PUSHES}
+    return {**options, **pushes, "warm_start_init_point": "yes", "mu_init": settings.barrier}
+
+
+def solve_with_ipopt(
+    program: _core.NonlinearProgram, settings: _core.LocalSettings, control: Control
+) -> _core.LocalSolution:
     library = _library()
     x = program.start
     n, m = len(x), len(program.row_lower)
-    first = warm or Multipliers(np.zeros(m), np.zeros(n), np.zeros(n))
-    found = Multipliers(first.rows.copy(), first.lower.copy(), first.upper.copy())
-    callbacks = _Callbacks(program, stopped)
+    first = settings.warm or _core.Multipliers(np.zeros(m), np.zeros(n), np.zeros(n))
+    found = (first.rows.copy(), first.lower.copy(), first.upper.copy())
+    options = {**_options(program, settings), "print_level": 5 if control.verbose else 0}
+    callbacks = _Callbacks(program, control.stopped)
     variables, rows = (n, program.lower, program.upper), (m, program.row_lower, program.row_upper)
     sizes = (len(program.jacobian_rows), len(program.hessian_rows))
     problem = library.CreateIpoptProblem(*variables, *rows, *sizes, 0, *callbacks.evaluators)
     if not problem:
         raise SolverError("Ipopt refused the problem")
-    fixed: Options = {
-        "sb": "yes",
-        "option_file_name": "",
-        "nlp_scaling_method": "user-scaling",
-        "warm_start_init_point": "yes" if warm else "no",
-    }
     try:
-        for name, value in {**fixed, **options}.items():
+        for name, value in options.items():
             if isinstance(value, str):
                 taken = library.AddIpoptStrOption(problem, name.encode(), value.encode())
             elif isinstance(value, int):
@@ -195,12 +204,14 @@ def solve_locally(
                 raise SolverError(f"Ipopt refused its option {name} = {value}")
         library.SetIpoptProblemScaling(problem, 1.0, None, _row_scaling(program))
         library.SetIntermediateCallback(problem, callbacks.progress)
-        code = library.IpoptSolve(
-            problem, x, None, None, found.rows, found.lower, found.upper, None
-        )
+        code = library.IpoptSolve(problem, x, None, None, *found, None)
     finally:
         library.FreeIpoptProblem(problem)
     if callbacks.error is not None:
         raise callbacks.error
     status = _STATUSES.get(code, f"failed with code {code}")
-    return IpoptSolution(x, found, code in (0, 1), status, callbacks.iterations)
+    logger.debug("Ipopt %s after %d iterations", status, callbacks.iterations)
+    multipliers = _core.Multipliers(*found)
+    return _core.LocalSolution(
+        x, multipliers, code in (0, 1), "ipopt", status, callbacks.iterations
+    )

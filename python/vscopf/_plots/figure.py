@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from vscopf._errors import OptionError
-from vscopf._extras import import_extra
-from vscopf._files import PathLike, write_whole
+from vscopf._support.errors import OptionError
+from vscopf._support.extras import import_extra
+from vscopf._support.files import PathLike, write_whole
 
 SIGMA_MIN = r"$\sigma_\mathrm{min}$"
 SIGMA_C = r"$\sigma_c$"

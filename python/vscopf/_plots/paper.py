@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from vscopf._extras import import_extra
-from vscopf._files import PathLike
 from vscopf._plots.figure import SIGMA_C, SIGMA_MIN, panels
+from vscopf._support.extras import import_extra
+from vscopf._support.files import PathLike
 
 Columns = Mapping[str, Any]
 

@@ -1,40 +1,25 @@
 """The pictures of analyze, sweep, contingency and scenarios."""
 
-from __future__ import annotations
-
 from collections import Counter
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vscopf._errors import ResultError
-from vscopf._files import PathLike
 from vscopf._plots.figure import SIGMA_C, SIGMA_MIN, literal, panels
-
-if TYPE_CHECKING:
-    from vscopf._studies.analyze import Analysis
-    from vscopf._studies.contingencies import Contingencies
-    from vscopf._studies.scenarios import Scenarios
-    from vscopf._studies.sweep import Sweep
+from vscopf._results.study_tables import NoseCurve, OutageTable, ScenarioTable, SweepTable
+from vscopf._support.errors import ResultError
+from vscopf._support.files import PathLike
 
 _MOST_BARS = 15
 _MOST_NAMES = 24
 
 
-def plot_analysis(analysis: Analysis, path: PathLike) -> None:
-    if analysis.curve is None:
-        raise ResultError("the power flow did not converge, so there is nothing to draw")
-    dispatches = {"": analysis}
-    if analysis.plain is not None:
-        dispatches = {"stabilised, ": analysis, "plain OPF, ": analysis.plain}
-    title = f"{analysis.case_name}: distance to voltage collapse"
+def plot_analysis(
+    path: PathLike, name: str, curves: dict[str, NoseCurve], shares: dict[int, float]
+) -> None:
+    """`curves` are by their legend, and `shares` by bus, weakest first."""
+    title = f"{name}: distance to voltage collapse"
     with panels(path, title, 3, size=(4.4, 3.8)) as (nose, sigma, weak):
-        for (name, shown), style in zip(dispatches.items(), ("C0-", "C1--"), strict=False):
-            if (curve := shown.curve) is None:
-                continue
-            margin = shown.loading_margin_mw
-            end = "no nose found" if margin is None else f"margin {margin:,.1f} MW"
-            label = f"{name}bus {shown.critical_bus}: {end}"
+        for (label, curve), style in zip(curves.items(), ("C0-", "C1--"), strict=False):
             last = {"marker": "o", "markevery": [-1]}
             nose.plot(curve.load_mw, curve.vm, style, label=label, **last)
             sigma.plot(curve.load_mw, curve.sigma_min, style, **last)
@@ -43,17 +28,18 @@ def plot_analysis(analysis: Analysis, path: PathLike) -> None:
         sigma.set(xlabel="total load (MW)", ylabel=f"{SIGMA_MIN} (pu)", ylim=(0, None))
         for panel in (nose, sigma):
             panel.locator_params(axis="x", nbins=5)
-        buses = [str(bus) for bus in analysis.weak_buses[:_MOST_BARS]]
-        weak.barh(buses, 100 * np.array(analysis.participation[:_MOST_BARS]))
+        buses = list(shares)[:_MOST_BARS]
+        weak.barh(list(map(str, buses)), [100 * shares[bus] for bus in buses])
         weak.invert_yaxis()
         weak.set(xlabel=f"share in the mode of {SIGMA_MIN} (%)", ylabel="weakest buses")
 
 
-def plot_sweep(sweep: Sweep, path: PathLike) -> None:
-    points = sweep.points
+def plot_sweep(
+    path: PathLike, name: str, points: SweepTable, cost_unit: str, opf_sigma: float | None
+) -> None:
     if np.isnan(points.cost).all():
         raise ResultError("the sweep found no dispatch, so there is nothing to draw")
-    with panels(path, f"{sweep.case_name}: the cost of stability", 1, size=(7, 4.4)) as (panel,):
+    with panels(path, f"{name}: the cost of stability", 1, size=(7, 4.4)) as (panel,):
         sigma = points.sigma_required
         panel.plot(sigma, points.cost, "o-", markersize=4, label="verified dispatch")
         if not np.isnan(points.lower_bound).all():
@@ -61,24 +47,24 @@ def plot_sweep(sweep: Sweep, path: PathLike) -> None:
             panel.fill_between(sigma, points.lower_bound, points.cost, alpha=0.1)
         for k, unmet in enumerate(sigma[np.isnan(points.cost)]):
             panel.axvline(unmet, color="C3", linestyle=":", label=None if k else "no dispatch")
-        panel.set(xlabel=f"required {SIGMA_C} (pu)", ylabel=literal(f"cost ({sweep.cost_unit})"))
-        if first := sweep.opf_sigma:
+        panel.set(xlabel=f"required {SIGMA_C} (pu)", ylabel=literal(f"cost ({cost_unit})"))
+        if first := opf_sigma:
             to_margin = (lambda s: 100 * (s / first - 1), lambda m: first * (1 + m / 100))
             top = panel.secondary_xaxis("top", functions=to_margin)
             top.set_xlabel("margin over the plain OPF (%)")
         panel.legend()
 
 
-def plot_contingencies(study: Contingencies, path: PathLike) -> None:
-    if not study.intact.converged:
-        raise ResultError("the power flow did not converge, so there is nothing to draw")
-    table, labels = study.outages, np.array(study._labels())
+def plot_contingencies(
+    path: PathLike, name: str, table: OutageTable, levels: dict[str, float | None]
+) -> None:
+    """`levels` are values of σ_min to mark, by their legend."""
+    labels = np.array(table._labels())
     counts = ", ".join(f"{n} {status}" for status, n in Counter(table.status).items())
-    levels = {"intact grid": study.intact.sigma_min, "required": study.sigma_required}
     measures = [(table.sigma_min, f"{SIGMA_MIN} after the outage (pu)", levels)]
     if not np.isnan(table.loading_margin).all():
         measures.insert(0, (100 * table.loading_margin, "loading margin after the outage (%)", {}))
-    title = f"{study.case_name}: single outages ({counts})"
+    title = f"{name}: single outages ({counts})"
     with panels(path, title, 2, len(measures), size=(5.4, 3.8)) as axes:
         for worst, ranked, (values, quantity, lines) in zip(
             axes[::2], axes[1::2], measures, strict=True
@@ -102,13 +88,12 @@ def plot_contingencies(study: Contingencies, path: PathLike) -> None:
             worst.set(xlabel=quantity)
 
 
-def plot_scenarios(study: Scenarios, path: PathLike) -> None:
-    table = study.scenarios
+def plot_scenarios(path: PathLike, name: str, table: ScenarioTable, cost_unit: str) -> None:
     place, unmet = np.arange(len(table)), np.isnan(table.cost)
     size = 5 if len(table) <= 100 else 1.5
-    with panels(path, f"{study.case_name}: load scenarios", 1, 2, (8, 2.9)) as (cost, sigma):
+    with panels(path, f"{name}: load scenarios", 1, 2, (8, 2.9)) as (cost, sigma):
         cost.plot(place, table.cost, "o", markersize=size, label="verified dispatch")
-        cost.set(ylabel=literal(f"cost ({study.cost_unit})"))
+        cost.set(ylabel=literal(f"cost ({cost_unit})"))
         if unmet.any():
             floor = {"transform": cost.get_xaxis_transform(), "label": "no dispatch"}
             cost.plot(place[unmet], np.full(unmet.sum(), 0.04), "C3x", **floor)

@@ -10,9 +10,9 @@ from typing import Any, ClassVar, Literal, Union, get_args, get_origin, get_type
 
 import numpy as np
 
-from vscopf._arrays import Flags, Floats, Integers
-from vscopf._errors import ResultError
-from vscopf._files import PathLike, write_whole
+from vscopf._support.arrays import Flags, Floats, Integers
+from vscopf._support.errors import ResultError
+from vscopf._support.files import PathLike, write_whole
 
 FORMAT_VERSION = 1
 
@@ -40,6 +40,10 @@ class Document:
         if path is not None:
             write_whole(path, text)
         return text
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
 def plain(value: Any) -> Any:

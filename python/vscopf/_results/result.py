@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from vscopf._arrays import Complexes, Floats
 from vscopf._case.case import Case
-from vscopf._errors import ResultError
-from vscopf._files import PathLike, make_folder, refuse_input
+from vscopf._grid.limits import Limit
 from vscopf._results.documents import Document, read_document
 from vscopf._results.solved_case import solved_case
 from vscopf._results.tables import BranchTable, BusTable, GenTable, Table
 from vscopf._results.text import facts, grid, number, paragraphs
-from vscopf._verification import Limit
+from vscopf._support.arrays import Complexes, Floats
+from vscopf._support.errors import ResultError
+from vscopf._support.files import PathLike, make_folder, refuse_input
 
 
 class WithDispatch(Document):

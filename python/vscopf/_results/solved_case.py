@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vscopf._arrays import Floats, Integers
 from vscopf._case.case import Case
 from vscopf._case.columns import Branch, Bus, DcLine, Gen
-from vscopf._errors import ResultError
 from vscopf._results.tables import BranchTable, BusTable, GenTable
+from vscopf._support.arrays import Floats, Integers
+from vscopf._support.errors import ResultError
 
 
 def solved_case(

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vscopf._arrays import Complexes, Floats, Integers
+from vscopf import _core
 from vscopf._case.columns import Branch, Bus, DcLine, Gen
-from vscopf._extras import import_extra
-from vscopf._files import PathLike, write_csv
-from vscopf._network import InjectorKind, Network
-from vscopf._verification import branch_flows
+from vscopf._grid.network import InjectorKind, Network
+from vscopf._support.arrays import Complexes, Floats, Integers
+from vscopf._support.extras import import_extra
+from vscopf._support.files import PathLike, write_csv
 
 if TYPE_CHECKING:
     import pandas
@@ -97,7 +97,7 @@ def gen_table(network: Network, outputs: Complexes) -> GenTable:
 
 
 def branch_table(network: Network, voltage: Complexes) -> BranchTable:
-    flows = map(network.by_branch_row, branch_flows(network, voltage))
+    flows = map(network.by_branch_row, _core.branch_flows(network.grid, voltage))
     return _flow_table(network, network.case.branch[:, [Branch.F_BUS, Branch.T_BUS]], flows)
 
 

@@ -7,29 +7,20 @@ from typing import Literal
 import numpy as np
 
 from vscopf import _core
-from vscopf._arrays import Complexes, Floats
 from vscopf._case.load import CaseSource
-from vscopf._control import Control
-from vscopf._files import PathLike
-from vscopf._network import Network, PvChoice
+from vscopf._grid.network import Network, PvChoice
 from vscopf._plots.studies import plot_analysis
 from vscopf._results.result import Result
-from vscopf._results.tables import Table
+from vscopf._results.study_tables import NoseCurve
 from vscopf._results.text import facts, grid, number, paragraphs
 from vscopf._studies.power_flow import PowerFlow, described_flow, dispatched_network, stress
+from vscopf._support.arrays import Complexes, Floats
+from vscopf._support.control import Control
+from vscopf._support.errors import ResultError
+from vscopf._support.files import PathLike
 from vscopf._workflow.solve import solve
 
 _SHOWN_BUSES = 10
-
-
-@dataclass(frozen=True, eq=False)
-class NoseCurve(Table):
-    loading: Floats
-    """λ: Pd, Qd and Pg are (1 + λ) times the base case's."""
-    load_mw: Floats
-    vm: Floats
-    """At the critical bus."""
-    sigma_min: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,7 +50,22 @@ class Analysis(PowerFlow):
 
     def plot(self, path: PathLike) -> None:
         """Draw the nose curve and the weakest buses to a .png, .svg or .pdf file."""
-        plot_analysis(self, path)
+        if self.curve is None:
+            raise ResultError("the power flow did not converge, so there is nothing to draw")
+        curves = {self._legend("stabilised, " if self.plain else ""): self.curve}
+        if self.plain is not None and self.plain.curve is not None:
+            curves[self.plain._legend("plain OPF, ")] = self.plain.curve
+        plot_analysis(
+            path,
+            self.case_name,
+            curves,
+            dict(zip(self.weak_buses, self.participation, strict=True)),
+        )
+
+    def _legend(self, name: str) -> str:
+        margin = self.loading_margin_mw
+        end = "no nose found" if margin is None else f"margin {margin:,.1f} MW"
+        return f"{name}bus {self.critical_bus}: {end}"
 
     def summary(self) -> str:
         if not self.converged:

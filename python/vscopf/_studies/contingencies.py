@@ -5,55 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vscopf._arrays import Flags, Floats, Integers
-from vscopf._files import PathLike
+from vscopf._grid.limits import holds_sigma
 from vscopf._plots.studies import plot_contingencies
 from vscopf._results.documents import Document
-from vscopf._results.tables import Table
+from vscopf._results.study_tables import OutageTable, ViolationTable
 from vscopf._results.text import facts, grid, paragraphs
 from vscopf._studies.power_flow import PowerFlow
 from vscopf._studies.records import formatted
-from vscopf._verification import holds_margin
+from vscopf._support.errors import ResultError
+from vscopf._support.files import PathLike
 
 _SHOWN = 15
-
-
-@dataclass(frozen=True, eq=False)
-class OutageTable(Table):
-    element: tuple[str, ...]
-    """"branch" or "gen"."""
-    row: Integers
-    from_bus: Integers
-    to_bus: Integers
-    """A generator's bus is both."""
-    status: tuple[str, ...]
-    """"solved", "islanded", "diverged", or "failed" if the computation itself broke."""
-    sigma_min: Floats
-    vm_min: Floats
-    violations: Integers
-    new_violations: Integers
-    cut_off_buses: Integers
-    cut_off_load_mw: Floats
-    cut_off_gen_mw: Floats
-    message: tuple[str, ...]
-    loading_margin: Floats
-    """λ at the nose after the outage; negative if today's load has no power flow."""
-    loading_margin_mw: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class ViolationTable(Table):
-    """The fields of `Limit`, for the outage in row `outage` of the outage table."""
-
-    outage: Integers
-    kind: tuple[str, ...]
-    table: tuple[str, ...]
-    row: Integers
-    bus: Integers
-    value: Floats
-    limit: Floats
-    new: Flags
-    """Whether the limit holds before the outage."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,25 +32,19 @@ class Contingencies(Document):
 
     def plot(self, path: PathLike) -> None:
         """Draw the loading margin and σ_min after each outage to a .png, .svg or .pdf file."""
-        plot_contingencies(self, path)
-
-    def _labels(self) -> list[str]:
-        table = self.outages
-        return [
-            f"{element} {row + 1} ({f'bus {start}' if element == 'gen' else f'{start}-{end}'})"
-            for element, row, start, end in zip(
-                table.element, table.row, table.from_bus, table.to_bus, strict=True
-            )
-        ]
-
-    def _lowest_margin_first(self) -> Integers:
-        """Rows of the table; those with no margin come last, in its order."""
-        return np.argsort(self.outages.loading_margin, kind="stable")
+        if not self.intact.converged:
+            raise ResultError("the power flow did not converge, so there is nothing to draw")
+        levels = {"intact grid": self.intact.sigma_min, "required": self.sigma_required}
+        plot_contingencies(path, self.case_name, self.outages, levels)
 
     def summary(self) -> str:
         if not self.intact.converged:
             return self.intact.summary()
-        table, labels, order = self.outages, self._labels(), self._lowest_margin_first()
+        table, labels, order = (
+            self.outages,
+            self.outages._labels(),
+            np.argsort(self.outages.loading_margin, kind="stable"),
+        )
         status, traced = np.array(table.status), not np.isnan(table.loading_margin).all()
         counts = ", ".join(f"{n} {name}" for name, n in Counter(table.status).items())
         rows = [*self.intact._facts(), ("outages", f"{len(table)}: {counts}")]
@@ -101,7 +57,7 @@ class Contingencies(Document):
             rows.append(("lowest loading margin", lowest))
         rows.append(("with new violations", str(np.count_nonzero(table.new_violations))))
         if (required := self.sigma_required) is not None:
-            short = sum(not holds_margin(s, required) for s in table.sigma_min[status == "solved"])
+            short = sum(not holds_sigma(s, required) for s in table.sigma_min[status == "solved"])
             rows.append((f"below sigma {required:.6g}", str(short)))
         sections: dict[str, dict[str, object]] = {
             "failed": {"cause": table.message},

@@ -11,19 +11,20 @@ import numpy as np
 from vscopf import _core
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
-from vscopf._errors import OptionError
-from vscopf._files import PathLike
-from vscopf._network import InjectorKind, Network, PvChoice
-from vscopf._options import one_of
+from vscopf._grid.limits import Limit, limit_text, operating_violations
+from vscopf._grid.network import InjectorKind, Network, PvChoice
 from vscopf._results.result import Result
-from vscopf._studies.contingencies import Contingencies, OutageTable, ViolationTable
+from vscopf._results.study_tables import OutageTable, ViolationTable
+from vscopf._studies.contingencies import Contingencies
 from vscopf._studies.journal import Record
 from vscopf._studies.power_flow import described_flow, dispatched_network, stress
 from vscopf._studies.records import table_of
 from vscopf._studies.revisions import outage_revision
 from vscopf._studies.runner import Runner, Study
 from vscopf._studies.workers import Host, Work
-from vscopf._verification import Limit, limit_text, operating_violations
+from vscopf._support.errors import OptionError
+from vscopf._support.files import PathLike
+from vscopf._support.options import one_of
 
 SORT_CHOICES = ("sigma_min", "loading_margin")
 _WORST_FIRST = ("failed", "diverged", "islanded", "solved")

@@ -6,11 +6,12 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from vscopf._case.case import TABLES, Case
-from vscopf._errors import OutputError, ResultError
-from vscopf._files import PathLike
+from vscopf._case.case import Case
+from vscopf._case.columns import TABLES
 from vscopf._results.documents import plain
 from vscopf._studies.revisions import Revision
+from vscopf._support.errors import OutputError, ResultError
+from vscopf._support.files import PathLike
 
 Record = dict[str, Any]
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from vscopf import _core
 from vscopf._case.load import CaseSource, load_case
-from vscopf._errors import OptionError, ResultError
-from vscopf._network import Network, PvChoice
-from vscopf._options import non_negative, positive_integer
+from vscopf._grid.limits import Limit, limit_text, operating_violations
+from vscopf._grid.network import Network, PvChoice
+from vscopf._results.documents import finite
 from vscopf._results.result import Relaxation, Result, WithDispatch
 from vscopf._results.tables import (
     BranchTable,
@@ -20,8 +20,8 @@ from vscopf._results.tables import (
     gen_table,
 )
 from vscopf._results.text import facts, number, paragraphs
-from vscopf._verification import Limit, limit_text, operating_violations
-from vscopf._workflow.claims import finite
+from vscopf._support.errors import OptionError, ResultError
+from vscopf._support.options import non_negative, positive_integer
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -6,13 +6,13 @@ from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
 
-from vscopf._arrays import Floats, Integers
 from vscopf._case.case import Case
 from vscopf._case.columns import Gen
 from vscopf._results.documents import Document, typed
 from vscopf._results.result import Result
 from vscopf._results.tables import Table
 from vscopf._studies.journal import Record
+from vscopf._support.arrays import Floats, Integers
 
 T = TypeVar("T", bound=Table)
 

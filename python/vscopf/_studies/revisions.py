@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vscopf._case.columns import Branch, Bus, BusType
-from vscopf._network import Network
+from vscopf._grid.network import Network
 
 
 @dataclass(frozen=True)

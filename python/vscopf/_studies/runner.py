@@ -9,12 +9,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from vscopf._case.case import Case
-from vscopf._control import Control
-from vscopf._errors import OptionError, SolverError
-from vscopf._files import PathLike
-from vscopf._lazy import lazy
-from vscopf._options import positive_integer
-from vscopf._progress import progress_line
 from vscopf._studies.journal import Journal, Record, study_fingerprint
 from vscopf._studies.revisions import Revision
 from vscopf._studies.workers import (
@@ -28,6 +22,12 @@ from vscopf._studies.workers import (
     run_batch,
     usable_cores,
 )
+from vscopf._support.control import Control
+from vscopf._support.errors import OptionError, SolverError
+from vscopf._support.files import PathLike
+from vscopf._support.lazy import lazy
+from vscopf._support.options import positive_integer
+from vscopf._support.progress import progress_line
 
 _PROCESS_SECONDS, _THREAD_SECONDS = 3.0, 0.1  # that workers must save to be worth starting
 _LARGE_GRID = 1000  # buses, from which any item is worth a worker

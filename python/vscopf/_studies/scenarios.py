@@ -6,18 +6,16 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
-from vscopf._arrays import Floats
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
-from vscopf._files import PathLike
-from vscopf._network import PvChoice
-from vscopf._options import GAP_TOLERANCE, non_negative, threshold
+from vscopf._grid.network import PvChoice
 from vscopf._plots.studies import plot_scenarios
-from vscopf._results.tables import Table
+from vscopf._results.answers import description
+from vscopf._results.study_tables import ScenarioTable
 from vscopf._results.text import facts, grid, paragraphs
+from vscopf._sheets.load_sources import LoadSource, read_loads
+from vscopf._sheets.loads import Loads
 from vscopf._studies.journal import Record, fingerprint
-from vscopf._studies.load_sources import LoadSource, read_loads
-from vscopf._studies.loads import Loads
 from vscopf._studies.records import (
     Dispatches,
     dispatch_fields,
@@ -27,27 +25,12 @@ from vscopf._studies.records import (
 )
 from vscopf._studies.revisions import dispatch_revision
 from vscopf._studies.runner import Runner, Study
-from vscopf._studies.solving import Solving, checked_problem
+from vscopf._studies.solving import checked, item_job
 from vscopf._studies.workers import Host, Work
-from vscopf._workflow.claims import description
-from vscopf._workflow.solve import BoundChoice, cheapest_dispatch
-
-
-@dataclass(frozen=True, eq=False)
-class ScenarioTable(Table):
-    name: tuple[str, ...]
-    load_mw: Floats
-    load_mvar: Floats
-    status: tuple[str, ...]
-    """As in `solve`, or "failed" if the computation itself broke."""
-    cost: Floats
-    stability_cost: Floats
-    lower_bound: Floats
-    gap: Floats
-    opf_sigma: Floats
-    sigma_required: Floats
-    sigma_min: Floats
-    message: tuple[str, ...]
+from vscopf._support.files import PathLike
+from vscopf._support.options import GAP_TOLERANCE, non_negative, threshold
+from vscopf._workflow.job import BoundChoice, Options
+from vscopf._workflow.solve import cheapest_dispatch
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,7 +43,7 @@ class Scenarios(Dispatches):
 
     def plot(self, path: PathLike) -> None:
         """Draw each scenario's cost and σ_min to a .png, .svg or .pdf file."""
-        plot_scenarios(self, path)
+        plot_scenarios(path, self.case_name, self.scenarios, self.cost_unit)
 
     def summary(self) -> str:
         table = self.scenarios
@@ -110,7 +93,8 @@ def scenarios(
     """
     sigma, margin = threshold(sigma, margin)
     time_limit = None if time_limit is None else non_negative("time_limit", time_limit)
-    network, solving = checked_problem(case, pv, fixed_voltages, solver, bound, gap_tolerance)
+    job, solving = checked(case, Options(pv, fixed_voltages, solver, bound, gap_tolerance))
+    network = job.network
     table, notes = read_loads(loads, network)
 
     target = {"sigma": sigma, "margin": margin, "time_limit": time_limit}
@@ -135,14 +119,14 @@ def scenarios(
 
 def _scenario_work(
     case: Case,
-    solving: Solving,
+    solving: Options,
     sigma: float | None,
     margin: float | None,
     time_limit: float | None,
     host: Host,
 ) -> Work:
     def work(loads: Loads) -> Record:
-        search = solving.search(loads.applied_to(case), host, time_limit)
-        return dispatch_record(cheapest_dispatch(search, sigma, margin, solving.gap_tolerance))
+        job = item_job(loads.applied_to(case), solving, host, time_limit)
+        return dispatch_record(cheapest_dispatch(job, sigma, margin))
 
     return work

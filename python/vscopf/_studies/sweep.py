@@ -9,15 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from vscopf._arrays import Floats
+from vscopf import _core
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
-from vscopf._errors import OptionError
-from vscopf._files import PathLike
-from vscopf._network import PvChoice
-from vscopf._options import GAP_TOLERANCE, non_negative, positive_integer
+from vscopf._grid.limits import holds_sigma
+from vscopf._grid.network import PvChoice
 from vscopf._plots.studies import plot_sweep
-from vscopf._results.tables import Table
+from vscopf._results.answers import description
+from vscopf._results.study_tables import SweepTable
 from vscopf._results.text import facts, grid, paragraphs
 from vscopf._studies.journal import Record
 from vscopf._studies.records import (
@@ -29,29 +28,14 @@ from vscopf._studies.records import (
 )
 from vscopf._studies.revisions import dispatch_revision
 from vscopf._studies.runner import Runner, Study
-from vscopf._studies.solving import Solving, checked_problem
+from vscopf._studies.solving import checked, item_job
 from vscopf._studies.workers import Host, Work
-from vscopf._verification import holds_margin
-from vscopf._workflow.claims import description
-from vscopf._workflow.solve import BoundChoice
-from vscopf._workflow.verdict import Verdict
+from vscopf._support.errors import OptionError
+from vscopf._support.files import PathLike
+from vscopf._support.options import GAP_TOLERANCE, non_negative, positive_integer
+from vscopf._workflow.job import BoundChoice, Job, Options
 
 _DISPATCH = ("cost", "stability_cost", "sigma_min", "pg_mw", "qg_mvar", "vg")
-
-
-@dataclass(frozen=True, eq=False)
-class SweepTable(Table):
-    sigma_required: Floats
-    margin: Floats
-    """sigma_required / σ₁ − 1."""
-    status: tuple[str, ...]
-    """As in `solve`, or "failed" if the computation itself broke."""
-    cost: Floats
-    stability_cost: Floats
-    lower_bound: Floats
-    gap: Floats
-    sigma_min: Floats
-    message: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,7 +50,7 @@ class Sweep(Dispatches):
 
     def plot(self, path: PathLike) -> None:
         """Draw the cost and its lower bound against σ_c to a .png, .svg or .pdf file."""
-        plot_sweep(self, path)
+        plot_sweep(path, self.case_name, self.points, self.cost_unit, self.opf_sigma)
 
     def summary(self) -> str:
         points = self.points
@@ -116,7 +100,8 @@ def sweep(
     if count < 2:
         raise OptionError("points must be at least 2, for the two ends")
     required = None if sigmas is None else _thresholds(sigmas)
-    network, solving = checked_problem(case, pv, fixed_voltages, solver, bound, gap_tolerance)
+    job, solving = checked(case, Options(pv, fixed_voltages, solver, bound, gap_tolerance))
+    network = job.network
     start = partial(_sweep_work, network.case, solving)
     study = Study(
         "sweep", network.case, vars(solving), dispatch_revision(network), start, batch_size=5
@@ -136,12 +121,12 @@ def sweep(
         peak = runner.run({"peak": math.inf})[0] if lowest else None
         if peak is not None and peak.get("cost") is None:
             records.append(dict(peak))
-        elif peak is not None and not holds_margin(records[0]["sigma_min"], peak["sigma_min"]):
+        elif peak is not None and not holds_sigma(records[0]["sigma_min"], peak["sigma_min"]):
             between = np.linspace(records[0]["sigma_min"], peak["sigma_min"], count)[1:-1]
             records += [*at(between.tolist()), dict(peak)]
         elif peak is not None:
             records[0]["message"] = "no dispatch more stable than the plain OPF's was found"
-    _share_findings(records, solving.gap_tolerance)
+    _share_findings(records, solving.gap_tolerance, job.dispatcher.problem.cost_scale)
     for record in records:
         if lowest and record.get("sigma_required") is not None:
             record["margin"] = record["sigma_required"] / lowest - 1
@@ -161,46 +146,40 @@ def _thresholds(sigmas: Any) -> list[float]:
     return sorted({non_negative("sigmas", sigma) for sigma in listed})
 
 
-def _sweep_work(case: Case, solving: Solving, host: Host) -> Work:
-    verdict: Verdict | None = None
-    warm = None
+def _sweep_work(case: Case, solving: Options, host: Host) -> Work:
+    job: Job | None = None
 
     def work(sigma: float | None) -> Record:
-        nonlocal verdict, warm
-        if verdict is None:
-            search, tolerance = solving.search(case, host), solving.gap_tolerance
-            verdict = Verdict(search, search.plain_optimum(tolerance), tolerance)
-        if sigma == math.inf:
-            return dispatch_record(verdict.at_peak())
-        result = verdict.at_threshold(sigma, warm=warm)
-        if sigma is not None and result.verified:
-            warm = verdict.latest
-        return dispatch_record(result)
+        nonlocal job
+        if job is None:
+            job = item_job(case, solving, host)
+            job.dispatcher.find_optima()
+        answer = (
+            job.dispatcher.at_peak() if sigma == math.inf else job.dispatcher.at_threshold(sigma)
+        )
+        return dispatch_record(job.result(answer))
 
     return work
 
 
-def _share_findings(records: list[Record], gap_tolerance: float) -> None:
+def _share_findings(records: list[Record], gap_tolerance: float, cost_scale: float = 0.0) -> None:
     """A dispatch also holds every lower σ_c, and a bound or a proof every higher one."""
     done = [record for record in records if record["status"] != "failed"]
     for higher, lower in zip(done[:0:-1], done[-2::-1], strict=True):
         if higher["cost"] is not None and (lower["cost"] is None or higher["cost"] < lower["cost"]):
             lower.update({name: higher[name] for name in _DISPATCH}, message="")
-    bound, proof = -math.inf, None
+    bounds, proof = [], ""
     for record in done:
-        if record["lower_bound"] is not None:
-            bound = max(bound, record["lower_bound"])
-        if (cost := record["cost"]) is not None:
-            record["status"] = "feasible"
-            if bound > -math.inf:
-                record["lower_bound"] = min(bound, cost)
-                if cost:
-                    record["gap"] = (cost - record["lower_bound"]) / abs(cost)
-            if record["gap"] is not None and record["gap"] <= gap_tolerance:
-                record["status"] = "optimal"
-        elif record["status"] == "infeasible":
+        if record["status"] == "infeasible":
+            bounds.append(math.inf)
             proof = record["message"]
-        elif proof is not None:
-            record.update(status="infeasible", message=proof, lower_bound=None)
-        elif bound > -math.inf:
-            record["lower_bound"] = bound
+        elif record["lower_bound"] is not None:
+            bounds.append(record["lower_bound"])
+        status, bound, gap, discarded = _core.claim(
+            record["cost"], bounds, cost_scale, gap_tolerance
+        )
+        record.update(status=status, lower_bound=bound, gap=gap)
+        if status == "infeasible":
+            record["message"] = proof
+        if discarded:
+            record["message"] = "a bound above the verified cost was discarded"

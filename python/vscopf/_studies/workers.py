@@ -12,10 +12,10 @@ from typing import Any
 
 import psutil
 
-from vscopf._control import Control
-from vscopf._errors import VscopfError
 from vscopf._results.documents import plain
 from vscopf._studies.journal import Record
+from vscopf._support.control import Control
+from vscopf._support.errors import VscopfError
 
 # For libraries that a worker loads after it has started, such as Ipopt's BLAS.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -6,11 +6,11 @@ from vscopf import _core
 from vscopf._case.load import CaseSource
 from vscopf._conic.primal import CvxpyModel
 from vscopf._conic.sdpa import sdpa_text
-from vscopf._control import Control
-from vscopf._files import PathLike, refuse_input, write_whole
-from vscopf._network import Network, PvChoice
-from vscopf._options import LMI_CHOICES, LmiChoice, one_of, threshold
-from vscopf._workflow.solve import new_search
+from vscopf._grid.network import Network, PvChoice
+from vscopf._support.control import Control
+from vscopf._support.files import PathLike, refuse_input, write_whole
+from vscopf._support.options import LMI_CHOICES, LmiChoice, one_of, threshold
+from vscopf._workflow.job import Job, Options
 
 
 def export_sdpa(
@@ -27,7 +27,7 @@ def export_sdpa(
     With `lmi="subspace"` the relaxation is first solved natively, and the program of its last
     round is written: it has the whole LMI's optimum, and is much better conditioned.
     """
-    network, model, program = _stated(case, sigma, pv, fixed_voltages, lmi)
+    network, _, model, program = _stated(case, sigma, pv, fixed_voltages, lmi)
     refuse_input(path, network.case.source)
     write_whole(path, sdpa_text(program, model.cost_scale))
     return model.cost_scale
@@ -55,10 +55,11 @@ def _stated(
     pv: PvChoice,
     fixed_voltages: Mapping[int, float] | None,
     lmi: str,
-) -> tuple[Network, _core.OpfModel, _core.ConicProgram]:
+) -> tuple[Network, _core.Problem, _core.ConicForm, _core.ConicProgram]:
     required = threshold(sigma, None)[0] or 0.0
     whole = one_of("lmi", lmi, LMI_CHOICES) == "whole"
     control = Control()
-    search = new_search(case, pv, fixed_voltages, control, "native")
-    program = control.run("export", False, lambda: search.relaxations.program(required, whole))
-    return search.network, search.relaxations.assembled(required > 0).model, program
+    job = Job(case, Options(pv, fixed_voltages, "native"), control)
+    relaxations = job.dispatcher.relaxations
+    program = control.run("export", False, lambda: relaxations.program(required, whole))
+    return job.network, job.dispatcher.problem, relaxations.assembled(required > 0), program

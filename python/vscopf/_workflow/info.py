@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 from vscopf._case.case import Case
 from vscopf._case.columns import Bus
-from vscopf._errors import CaseError
-from vscopf._network import InjectorKind, Network, PvChoice
+from vscopf._grid.network import InjectorKind, Network, PvChoice
 from vscopf._results.documents import Document
 from vscopf._results.text import facts, paragraphs
+from vscopf._support.errors import CaseError
 
 
 @dataclass(frozen=True)

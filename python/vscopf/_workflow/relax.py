@@ -2,30 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
 from vscopf import _core
 from vscopf._case.load import CaseSource
-from vscopf._conic.bounds import Bound
-from vscopf._control import Control
-from vscopf._errors import SolverError
-from vscopf._network import PvChoice
-from vscopf._options import GAP_TOLERANCE, LMI_CHOICES, LmiChoice, one_of, threshold
-from vscopf._recovery import eigenvalue_ratio, recover_voltage, spectrum
+from vscopf._conic.recovery import eigenvalue_ratio, recover_voltage, spectrum
+from vscopf._grid.network import PvChoice
+from vscopf._results.answers import description
+from vscopf._results.documents import finite
 from vscopf._results.result import History, Relaxation
 from vscopf._results.tables import bus_table, gen_table
-from vscopf._verification import power_mismatch
-from vscopf._workflow.claims import description, finite
-from vscopf._workflow.search import Search
-from vscopf._workflow.solve import new_search
-
-_STATUSES: dict[_core.RelaxationStatus, Literal["solved", "inaccurate", "infeasible"]] = {
-    _core.RelaxationStatus.SOLVED: "solved",
-    _core.RelaxationStatus.INACCURATE: "inaccurate",
-    _core.RelaxationStatus.INFEASIBLE: "infeasible",
-}
+from vscopf._support.control import Control
+from vscopf._support.errors import SolverError
+from vscopf._support.options import LMI_CHOICES, LmiChoice, one_of, threshold
+from vscopf._workflow.job import Job, Options
 
 
 def relax(
@@ -51,56 +42,62 @@ def relax(
     sigma, margin = threshold(sigma, margin)
     whole_lmi = one_of("lmi", lmi, LMI_CHOICES) == "whole"
     control = Control(time_limit, verbose)
-    search = new_search(
-        case, pv, fixed_voltages, control, solver, "plain", threads, memory_limit_mb
+    options = Options(
+        pv, fixed_voltages, solver, "plain", threads=threads, memory_limit_mb=memory_limit_mb
     )
+    job = Job(case, options, control)
 
-    def job() -> Relaxation:
-        required, voltage = sigma, None
+    def work() -> Relaxation:
+        dispatcher, required, voltage = job.dispatcher, sigma, None
         if margin is not None:
-            if (plain := search.plain_optimum(GAP_TOLERANCE)) is not None:
-                required, voltage = finite((1 + margin) * plain.sigma_min), plain.voltage
-            elif not search.proved_infeasible:
+            dispatcher.find_optima()
+            if (plain := dispatcher.plain_optimum) is not None:
+                required, voltage = finite((1 + margin) * plain[0]), plain[1]
+            elif not dispatcher.prove_infeasible():
                 raise SolverError(
-                    f"margin needs the plain OPF's solution, but Ipopt {search.failure}; give sigma"
+                    f"margin needs the plain OPF's solution, but {dispatcher.failure}; give sigma"
                 )
-        bound = search.relaxations.solve(required or 0.0, voltage, whole_lmi=whole_lmi)
+        bound = dispatcher.relaxations.solve(required or 0.0, whole_lmi, voltage)
         with control.stage("recover"):
-            result = _described(search, bound, required)
+            result = _described(job, bound, required)
         return replace(result, seconds=control.seconds())
 
-    return control.run("relax", progress, job)
+    return control.run("relax", progress, work)
 
 
-def _described(search: Search, bound: Bound, sigma: float | None) -> Relaxation:
-    network, outcome = search.network, bound.outcome
+def _described(job: Job, bound: _core.Bound, sigma: float | None) -> Relaxation:
+    network, relaxations = job.network, job.dispatcher.relaxations
     result = Relaxation(
         **description(network),
-        status=_STATUSES[outcome.status],
+        status=bound.status,
         sigma_required=sigma,
-        objective=finite(outcome.objective),
-        lower_bound=finite(outcome.lower_bound),
+        objective=finite(bound.objective),
+        lower_bound=finite(bound.lower_bound),
         solver=bound.solver,
-        rounds=outcome.rounds,
-        iterations=outcome.solution.iterations,
-        notes=(*network.notes, *["the time limit was reached"] * search.control.stopped()),
+        rounds=bound.rounds,
+        iterations=bound.solution.iterations,
+        notes=(*network.notes, *["the time limit was reached"] * job.control.stopped()),
     )
-    if bound.relaxed is None:
+    if not len(bound.solution.x):
         return result
-    voltage, outputs = recover_voltage(network, bound.relaxed), bound.relaxed.outputs
-    eigenvalues = spectrum(network, bound.relaxed, search.relaxations.cliques(bound.with_lmi))
-    mismatch = np.abs(power_mismatch(network, voltage, outputs)).max() * network.case.base_mva
+    form = relaxations.assembled(bound.with_lmi)
+    w, outputs = form.base_state(job.dispatcher.problem, bound.solution.x)
+    voltage = recover_voltage(network, w)
+    eigenvalues = spectrum(network, w, relaxations.cliques(bound.with_lmi))
+    mismatch = (
+        np.abs(_core.power_mismatch(network.grid, voltage, outputs)).max() * network.case.base_mva
+    )
     steps = [
-        (s.primal_objective, s.dual_objective, s.complementarity) for s in outcome.solution.history
+        (s.primal_objective, s.dual_objective, s.complementarity) for s in bound.solution.history
     ]
     return replace(
         result,
         sigma_min=finite(network.grid.sigma_min(voltage)),
-        lmi_sigma=outcome.lmi_sigma if bound.with_lmi else None,
+        lmi_sigma=bound.lmi_sigma if bound.with_lmi else None,
         eigenvalues=eigenvalues,
         eigenvalue_ratio=eigenvalue_ratio(eigenvalues),
         mismatch_mva=float(mismatch),
-        history=History(*(search.cost_scale * np.array(steps).T)) if steps else None,
+        history=History(*(form.cost_scale * np.array(steps).T)) if steps else None,
         bus=bus_table(network, voltage),
         gen=gen_table(network, outputs),
     )

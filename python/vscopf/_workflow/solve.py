@@ -2,23 +2,17 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
-from vscopf._case.load import CaseSource, load_case
-from vscopf._conic.choice import ConicSolver
-from vscopf._control import Control
-from vscopf._errors import OptionError
-from vscopf._local.steps import Start
-from vscopf._network import InjectorKind, Network, PvChoice
-from vscopf._options import GAP_TOLERANCE, non_negative, one_of, threshold
+from vscopf import _core
+from vscopf._case.load import CaseSource
+from vscopf._grid.network import InjectorKind, PvChoice
 from vscopf._results.result import Relaxation, Result
-from vscopf._workflow.search import Search
-from vscopf._workflow.verdict import Verdict
-
-BoundChoice = Literal["auto", "lmi", "plain", "none"]
-BOUND_CHOICES = ("auto", "lmi", "plain", "none")
+from vscopf._support.control import Control
+from vscopf._support.errors import OptionError
+from vscopf._support.options import GAP_TOLERANCE, threshold
+from vscopf._workflow.job import BoundChoice, Job, Options
 
 
 def solve(
@@ -58,27 +52,21 @@ def solve(
         verbose: Whether the solvers print their iterations.
     """
     sigma, margin = threshold(sigma, margin)
-    gap_tolerance = non_negative("gap_tolerance", gap_tolerance)
-    control = Control(time_limit, verbose)
-    search = new_search(case, pv, fixed_voltages, control, solver, bound, threads, memory_limit_mb)
-    warm = None if warm_start is None else start_from(search.network, warm_start)
-
-    job = partial(cheapest_dispatch, search, sigma, margin, gap_tolerance, warm)
-    return control.run("solve", progress, job)
+    options = Options(pv, fixed_voltages, solver, bound, gap_tolerance, threads, memory_limit_mb)
+    job = Job(case, options, Control(time_limit, verbose))
+    warm = None if warm_start is None else _start_from(job, warm_start)
+    return job.control.run("solve", progress, partial(cheapest_dispatch, job, sigma, margin, warm))
 
 
 def cheapest_dispatch(
-    search: Search,
-    sigma: float | None,
-    margin: float | None,
-    gap_tolerance: float,
-    warm: Start | None = None,
+    job: Job, sigma: float | None, margin: float | None, warm: _core.Values | None = None
 ) -> Result:
     # σ₁ must not depend on the warm start, so that only refinement starts from it.
-    plain = search.plain_optimum(gap_tolerance, warm if sigma is None and margin is None else None)
-    if margin is not None and plain is not None and np.isfinite(plain.sigma_min):
-        sigma = (1 + margin) * plain.sigma_min
-    return Verdict(search, plain, gap_tolerance).at_threshold(sigma, warm)
+    job.dispatcher.find_optima(warm if sigma is None and margin is None else None)
+    plain = job.dispatcher.plain_optimum
+    if margin is not None and plain is not None and np.isfinite(plain[0]):
+        sigma = (1 + margin) * plain[0]
+    return job.result(job.dispatcher.at_threshold(sigma, warm))
 
 
 def max_sigma(
@@ -99,37 +87,21 @@ def max_sigma(
 
     The arguments are those of `solve`. The bound and the gap are on the cost at that σ_min.
     """
-    gap_tolerance = non_negative("gap_tolerance", gap_tolerance)
-    control = Control(time_limit, verbose)
-    search = new_search(case, pv, fixed_voltages, control, solver, bound, threads, memory_limit_mb)
+    options = Options(pv, fixed_voltages, solver, bound, gap_tolerance, threads, memory_limit_mb)
+    job = Job(case, options, Control(time_limit, verbose))
 
-    def job() -> Result:
-        return Verdict(search, search.plain_optimum(gap_tolerance), gap_tolerance).at_peak()
+    def work() -> Result:
+        job.dispatcher.find_optima()
+        return job.result(job.dispatcher.at_peak())
 
-    return control.run("max-sigma", progress, job)
-
-
-def new_search(
-    case: CaseSource,
-    pv: PvChoice,
-    fixed_voltages: Mapping[int, float] | None,
-    control: Control,
-    solver: str = "auto",
-    bound: str = "auto",
-    threads: int | None = None,
-    memory_limit_mb: float | None = None,
-) -> Search:
-    one_of("bound", bound, BOUND_CHOICES)
-    with control.stage("import"):
-        conic = ConicSolver(solver, control, threads, memory_limit_mb)
-    with control.stage("load"):
-        return Search(Network(load_case(case), pv, fixed_voltages), control, conic, bound)
+    return job.control.run("max-sigma", progress, work)
 
 
-def start_from(network: Network, earlier: Result | Relaxation) -> Start:
+def _start_from(job: Job, earlier: Result | Relaxation) -> _core.Values:
     """An earlier result as a starting point. What was out of service then starts as stored."""
     if not isinstance(earlier, Result | Relaxation):
         raise OptionError(f"warm_start must be an earlier result, not {type(earlier).__name__}")
+    network = job.network
     bus, gen, case = earlier.bus, earlier.gen, network.case
     if bus is None or gen is None:
         raise OptionError(f"warm_start is {earlier.status}, and has no dispatch to start from")
@@ -145,4 +117,5 @@ def start_from(network: Network, earlier: Result | Relaxation) -> Start:
     is_gen = network.injectors.kind == InjectorKind.GENERATOR
     rows = network.injectors.row[is_gen]
     outputs[is_gen] = (gen.pg_mw[rows] + 1j * gen.qg_mvar[rows]) / case.base_mva
-    return Start(np.where(np.abs(voltage) > 0, voltage, network.buses.voltage), outputs)
+    voltage = np.where(np.abs(voltage) > 0, voltage, network.buses.voltage)
+    return job.dispatcher.problem.values_at(voltage, outputs)

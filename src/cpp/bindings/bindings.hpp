@@ -14,7 +14,8 @@ void bind_case(py::module_& module);
 void bind_conic(py::module_& module);
 void bind_network(py::module_& module);
 void bind_power_flow(py::module_& module);
-void bind_refinement(py::module_& module);
+void bind_dispatch(py::module_& module);
+void bind_local(py::module_& module);
 void bind_relaxation(py::module_& module);
 
 }  // namespace vscopf::bindings

@@ -44,6 +44,7 @@ void bind_conic(py::module_& module) {
   py::class_<ConicSolution>(module, "ConicSolution")
       .def(py::init<>())
       .def_readwrite("status", &ConicSolution::status)
+      .def_readwrite("solver", &ConicSolution::solver)
       .def_readwrite("x", &ConicSolution::x)
       .def_readwrite("y", &ConicSolution::y)
       .def_readwrite("z", &ConicSolution::z)

@@ -7,7 +7,7 @@ void raise(const char* type, const vscopf::Error& error) {
   namespace py = pybind11;
   const std::string message = error.what();
   // A message may quote bytes of a file that are not UTF-8.
-  py::set_error(py::module_::import("vscopf._errors").attr(type),
+  py::set_error(py::module_::import("vscopf._support.errors").attr(type),
                 py::bytes(message).attr("decode")("utf-8", "replace"));
 }
 
@@ -29,7 +29,8 @@ PYBIND11_MODULE(_core, module) {
   vscopf::bindings::bind_case(module);
   vscopf::bindings::bind_network(module);
   vscopf::bindings::bind_conic(module);
+  vscopf::bindings::bind_local(module);
   vscopf::bindings::bind_relaxation(module);
-  vscopf::bindings::bind_refinement(module);
   vscopf::bindings::bind_power_flow(module);
+  vscopf::bindings::bind_dispatch(module);
 }

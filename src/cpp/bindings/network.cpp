@@ -1,8 +1,7 @@
 #include "bindings/bindings.hpp"
-#include "forms/forms.hpp"
-#include "forms/lmi.hpp"
-#include "linalg/lanczos.hpp"
 #include "network/least_current.hpp"
+#include "problem/forms.hpp"
+#include "relaxation/lmi.hpp"
 #include "stability/jacobian.hpp"
 #include "stability/singularity_side.hpp"
 #include "stability/triplets.hpp"
@@ -66,11 +65,9 @@ void bind_grid(py::module_& module) {
       .def("bus_columns", &bus_columns)
       .def("branch_columns", &branch_columns)
       .def("injector_columns", &injector_columns)
-      .def("plausible_voltage", &plausible_voltage, WithoutGil())
       .def(
           "idle_voltage", [](const Grid& grid) { return least_current_voltage(grid, grid.slacks); },
           WithoutGil())
-      .def("cost", &dispatch_cost)
       .def("jacobian", &stability_jacobian, WithoutGil())
       .def(
           "sigma_min",
@@ -82,13 +79,7 @@ void bind_grid(py::module_& module) {
       .def(
           "lowest_triplets",
           [](const Grid& grid, const ComplexVector& voltage, int wanted) {
-            return lowest_triplets(stability_jacobian(grid, voltage), wanted);
-          },
-          WithoutGil())
-      .def(
-          "triplets_within",
-          [](const Grid& grid, const ComplexVector& voltage, const Matrix& span) {
-            return triplets_within(stability_jacobian(grid, voltage), extend_basis({}, span));
+            return lowest_triplets(factorized(stability_jacobian(grid, voltage)), wanted);
           },
           WithoutGil());
 

@@ -89,7 +89,6 @@ void bind_limits(py::module_& module) {
   module.def("power_mismatch", &power_mismatch);
   module.def("largest_violation", &largest_violation, WithoutGil());
   module.def("violated_limits", &violated_limits, WithoutGil());
-  module.def("binding_limits", &binding_limits, WithoutGil());
   module.def("holds_sigma", &holds_sigma);
 }
 

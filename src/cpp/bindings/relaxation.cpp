@@ -1,54 +1,58 @@
-#include <pybind11/functional.h>
-
 #include "bindings/bindings.hpp"
-#include "relaxation/rounds.hpp"
+#include "relaxation/relaxations.hpp"
 
 namespace vscopf::bindings {
 
 using namespace detail;
 
 void bind_relaxation(py::module_& module) {
-  py::class_<Decomposition>(module, "Decomposition")
-      .def(py::init([](const Grid& grid, bool with_lmi) {
-        py::gil_scoped_release release;
-        return Decomposition(grid, with_lmi);
-      }))
-      .def_readonly("cliques", &Decomposition::cliques);
+  py::class_<Bound>(module, "Bound")
+      .def_property_readonly("status",
+                             [](const Bound& bound) {
+                               constexpr const char* kNames[] = {"solved", "inaccurate",
+                                                                 "infeasible"};
+                               return kNames[static_cast<int>(bound.status)];
+                             })
+      .def_readonly("objective", &Bound::objective)
+      .def_readonly("lower_bound", &Bound::lower_bound)
+      .def_readonly("with_lmi", &Bound::with_lmi)
+      .def_readonly("lmi_sigma", &Bound::lmi_sigma)
+      .def_readonly("rounds", &Bound::rounds)
+      .def_readonly("solver", &Bound::solver)
+      .def_readonly("solution", &Bound::solution);
 
-  py::enum_<RelaxationStatus>(module, "RelaxationStatus")
-      .value("SOLVED", RelaxationStatus::kSolved)
-      .value("INACCURATE", RelaxationStatus::kInaccurate)
-      .value("INFEASIBLE", RelaxationStatus::kInfeasible);
+  py::class_<ConicForm>(module, "ConicForm")
+      .def_property_readonly(
+          "pattern",
+          [](const ConicForm& form) -> const Pattern& { return form.linear().pattern(kBaseState); })
+      .def_property_readonly("cost_scale", &ConicForm::cost_scale)
+      .def("base_state", [](const ConicForm& form, const Problem& problem, const Vector& x) {
+        const RelaxedState state = relaxed_state(problem, form.linear(), x, kBaseState);
+        return std::pair{state.w, state.outputs};
+      });
 
-  py::class_<RoundOutcome>(module, "RoundOutcome")
-      .def_readonly("status", &RoundOutcome::status)
-      .def_readonly("objective", &RoundOutcome::objective)
-      .def_readonly("lower_bound", &RoundOutcome::lower_bound)
-      .def_readonly("lmi_sigma", &RoundOutcome::lmi_sigma)
-      .def_readonly("rounds", &RoundOutcome::rounds)
-      .def_readonly("solution", &RoundOutcome::solution)
-      .def_readonly("basis", &RoundOutcome::basis);
-
-  py::class_<RelaxedOpf>(module, "RelaxedOpf")
-      .def(py::init([](const Grid& grid, const Decomposition& decomposition) {
-        py::gil_scoped_release release;
-        return std::make_unique<RelaxedOpf>(grid, decomposition);
-      }))
-      .def_property_readonly("model", &RelaxedOpf::model)
-      .def("plain_program", &RelaxedOpf::plain_program, WithoutGil())
-      .def("subspace_program", &RelaxedOpf::subspace_program, WithoutGil())
-      .def("whole_program", &RelaxedOpf::whole_program, WithoutGil())
+  py::class_<Relaxations>(module, "Relaxations")
+      .def(
+          "cliques",
+          [](Relaxations& relaxations, bool with_lmi) {
+            return relaxations.decomposition(with_lmi).cliques[0];
+          },
+          WithoutGil())
+      .def("assembled", &Relaxations::assembled, py::return_value_policy::reference_internal,
+           WithoutGil())
+      .def("program", &Relaxations::program, WithoutGil())
       .def(
           "solve",
-          [](const RelaxedOpf& opf, const Grid& grid, const ConicSolver& solver, double sigma,
-             bool whole_lmi, int most_rounds, double enough, const ComplexVector& voltage) {
-            return solve_in_rounds(grid, opf, {sigma, whole_lmi, most_rounds, enough, voltage},
-                                   solver);
+          [](Relaxations& relaxations, double sigma, bool whole_lmi,
+             const std::optional<ComplexVector>& voltage) {
+            RoundSettings settings;
+            settings.sigma = sigma;
+            settings.whole_lmi = whole_lmi;
+            if (voltage) settings.voltage = *voltage;
+            return relaxations.solve(settings);
           },
-          "grid"_a, "solver"_a, "sigma"_a, "whole_lmi"_a, "most_rounds"_a, "enough"_a, "voltage"_a,
-          WithoutGil());
+          "sigma"_a, "whole_lmi"_a = false, "voltage"_a = py::none(), WithoutGil());
 
-  module.attr("MOST_LMI_ROUNDS") = RoundSettings().most_rounds;
   module.def("checks_out", &checks_out, WithoutGil());
 }
 

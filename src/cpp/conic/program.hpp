@@ -11,6 +11,8 @@
 // imaginary rows of F and g are empty.
 #pragma once
 
+#include <string>
+
 #include "linalg/algebra.hpp"
 
 namespace vscopf::detail {
@@ -58,6 +60,7 @@ struct ConicSolution {
   Vector z;
   int iterations = 0;
   std::vector<ConicIteration> history;
+  std::string solver = "native";
 };
 
 }  // namespace vscopf::detail

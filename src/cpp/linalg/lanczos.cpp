@@ -14,13 +14,14 @@ void orthogonalize(const Matrix& basis, int size, Vector& vector) {
   }
 }
 
-Matrix extend_basis(Matrix basis, const Matrix& more) {
+Matrix extend_basis(Matrix basis, const Matrix& more, double negligible) {
   int size = static_cast<int>(basis.cols());
   basis.conservativeResize(more.rows(), size + more.cols());
   for (int k = 0; k < more.cols(); ++k) {
     Vector direction = more.col(k);
     orthogonalize(basis, size, direction);
-    if (direction.norm() > 1e-9 * more.col(k).norm()) basis.col(size++) = direction.normalized();
+    if (direction.norm() > negligible * more.col(k).norm())
+      basis.col(size++) = direction.normalized();
   }
   return basis.leftCols(size);
 }

@@ -16,6 +16,6 @@ SymmetricEigen largest_eigenpairs(const Operator& apply, int order, int wanted);
 void orthogonalize(const Matrix& basis, int size, Vector& vector);
 
 // The columns of `basis` extended by what is new in `more`, all orthonormal.
-Matrix extend_basis(Matrix basis, const Matrix& more);
+Matrix extend_basis(Matrix basis, const Matrix& more, double negligible = 1e-9);
 
 }  // namespace vscopf::detail

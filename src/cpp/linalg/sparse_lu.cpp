@@ -117,16 +117,4 @@ Vector SparseLu::solve_transposed(const Vector& rhs) const {
   return solution;
 }
 
-int SparseLu::determinant_sign() const {
-  auto flips = (pivots_.array() < 0).count();
-  std::vector<int> column_of_row(order());
-  for (int row = 0; row < order(); ++row) column_of_row[row] = columns_[step_of_row_[row]];
-  for (int row = 0; row < order(); ++row) {
-    for (int& column = column_of_row[row]; column != row; ++flips) {
-      std::swap(column, column_of_row[column]);
-    }
-  }
-  return flips % 2 ? -1 : 1;
-}
-
 }  // namespace vscopf::detail

@@ -14,7 +14,6 @@ class SparseLu {
   int order() const { return count(columns_); }
   Vector solve(const Vector& rhs) const;
   Vector solve_transposed(const Vector& rhs) const;
-  int determinant_sign() const;
 
  private:
   // Without its diagonal, by columns. Rows are counted in pivot order once it is complete.

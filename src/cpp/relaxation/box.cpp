@@ -8,14 +8,14 @@ namespace {
 
 bool unbounded(Range range) { return std::isinf(range.lower) || std::isinf(range.upper); }
 
-void tighten_by_equalities(const OpfModel& model, std::vector<Range>& box) {
-  for (int row = 0; row < model.rows.rows(); ++row) {
-    const double value = model.ranges[row].lower;
-    if (value != model.ranges[row].upper) continue;
-    for (SparseRows::InnerIterator entry(model.rows, row); entry; ++entry) {
+void tighten_by_equalities(const LinearForm& form, std::vector<Range>& box) {
+  for (int row = 0; row < form.rows.rows(); ++row) {
+    const double value = form.ranges[row].lower;
+    if (value != form.ranges[row].upper) continue;
+    for (SparseRows::InnerIterator entry(form.rows, row); entry; ++entry) {
       Range& range = box[entry.index()];
       if (!unbounded(range)) continue;
-      const Range rest = row_range(model.rows, row, box, entry.index());
+      const Range rest = row_range(form.rows, row, box, entry.index());
       const auto [lower, upper] =
           std::minmax({(value - rest.lower) / entry.value(), (value - rest.upper) / entry.value()});
       if (std::isinf(range.lower)) range.lower = std::min(lower, range.upper);
@@ -26,15 +26,14 @@ void tighten_by_equalities(const OpfModel& model, std::vector<Range>& box) {
 
 // Unlimited outputs at one bus can cancel each other, so the balance bounds only their sum. If
 // they cost the same and are in no other row, some optimal point has no such cancellation.
-void bound_interchangeable_outputs(const Grid& grid, const OpfModel& model,
-                                   std::vector<Range>& box) {
+void bound_interchangeable_outputs(const LinearForm& form, std::vector<Range>& box) {
   std::vector<int> uses(box.size());
-  for (int k = 0; k < model.rows.nonZeros(); ++k) ++uses[model.rows.innerIndexPtr()[k]];
-  const int first = model.pattern.size();
-  for (int row = 0; row < 2 * count(grid.buses); ++row) {
+  for (int k = 0; k < form.rows.nonZeros(); ++k) ++uses[form.rows.innerIndexPtr()[k]];
+  for (int row = 0; row < form.rows.rows(); ++row) {
+    if (form.ranges[row].lower != form.ranges[row].upper) continue;
     std::vector<int> open;
-    double reach = std::abs(model.ranges[row].lower);
-    for (SparseRows::InnerIterator entry(model.rows, row); entry; ++entry) {
+    double reach = std::abs(form.ranges[row].lower);
+    for (SparseRows::InnerIterator entry(form.rows, row); entry; ++entry) {
       const Range range = box[entry.index()];
       if (unbounded(range)) open.push_back(entry.index());
       for (const double end : {range.lower, range.upper}) {
@@ -42,9 +41,9 @@ void bound_interchangeable_outputs(const Grid& grid, const OpfModel& model,
       }
     }
     if (!std::all_of(open.begin(), open.end(), [&](int column) {
-          return column >= first && uses[column] == 1 &&
-                 model.controls[column - first].quadratic == 0 &&
-                 model.controls[column - first].linear == model.controls[open[0] - first].linear;
+          const Control& control = form.columns[column];
+          return control.site.node >= 0 && uses[column] == 1 && form.rows.coeff(row, column) == 1 &&
+                 control.quadratic == 0 && control.linear == form.columns[open[0]].linear;
         })) {
       continue;
     }
@@ -67,31 +66,23 @@ Range row_range(const SparseRows& rows, int row, const std::vector<Range>& box, 
   return sum;
 }
 
-std::vector<Range> enclosing_box(const Grid& grid, const OpfModel& model) {
+std::vector<Range> enclosing_box(const LinearForm& form, const std::vector<CostLevel>& levels) {
   std::vector<Range> box;
-  for (const Bus& bus : grid.buses) {
-    box.push_back({std::pow(bus.magnitude.lower, 2), std::pow(bus.magnitude.upper, 2)});
-  }
-  for (const auto [low, high] : model.pattern.edges()) {
-    const double largest = grid.buses[low].magnitude.upper * grid.buses[high].magnitude.upper;
-    box.insert(box.end(), 2, {-largest, largest});
-  }
-  for (const Control& control : model.controls) box.push_back(control.limits);
+  for (const Control& column : form.columns) box.push_back(column.limits);
 
-  // Twice, since a DC line's loss equation comes after the balance of its buses.
-  tighten_by_equalities(model, box);
-  tighten_by_equalities(model, box);
-  bound_interchangeable_outputs(grid, model, box);
+  // Again and again, since a DC line's loss and a link come after the balance of their buses.
+  for (int pass = 0; pass < 3; ++pass) tighten_by_equalities(form, box);
+  bound_interchangeable_outputs(form, box);
 
-  for (const CostLevel& level : model.levels) {
-    const Range output = box[model.pattern.size() + level.output];
+  for (const CostLevel& level : levels) {
+    const Range output = box[form.column(level.output)];
     if (unbounded(output)) continue;
     const Cost::Line line = level.cost.lines.front();
     const double lowest =
         line.intercept + std::min(line.slope * output.lower, line.slope * output.upper);
     const double highest =
         std::max(level.cost.highest_line(output.lower), level.cost.highest_line(output.upper));
-    box[model.pattern.size() + level.control] = {lowest / level.scale, highest / level.scale};
+    box[form.column(level.level)] = {lowest / level.scale, highest / level.scale};
   }
   return box;
 }

@@ -35,13 +35,13 @@ std::vector<BasisRow> spanning_tree_basis(const Grid& grid, const Clique& clique
 
 }  // namespace
 
-void add_clique_block(const Grid& grid, const Pattern& pattern, const Clique& clique,
-                      ProgramBuilder& builder) {
+void add_clique_block(const Grid& grid, const Pattern& pattern, int first_column,
+                      const Clique& clique, ProgramBuilder& builder) {
   const std::vector<BasisRow> basis = spanning_tree_basis(grid, clique);
   const auto add_entry = [&](int row, int column, Complex factor) {
     for (const auto& [i, left] : basis[row]) {
       for (const auto& [j, right] : basis[column]) {
-        pattern.add_real_part(builder.cone, i, j, factor * (left * right));
+        pattern.add_real_part(builder.cone, i, j, factor * (left * right), first_column);
       }
     }
     builder.end_cone_row(0);

@@ -10,7 +10,7 @@
 
 namespace vscopf::detail {
 
-void add_clique_block(const Grid& grid, const Pattern& pattern, const Clique& clique,
-                      ProgramBuilder& builder);
+void add_clique_block(const Grid& grid, const Pattern& pattern, int first_column,
+                      const Clique& clique, ProgramBuilder& builder);
 
 }  // namespace vscopf::detail

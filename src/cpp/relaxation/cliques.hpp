@@ -1,6 +1,6 @@
 #pragma once
 
-#include "forms/pattern.hpp"
+#include "problem/pattern.hpp"
 
 namespace vscopf::detail {
 

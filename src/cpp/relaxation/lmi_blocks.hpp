@@ -2,7 +2,7 @@
 #pragma once
 
 #include "conic/builder.hpp"
-#include "forms/lmi.hpp"
+#include "relaxation/lmi.hpp"
 
 namespace vscopf::detail {
 

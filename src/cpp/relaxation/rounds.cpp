@@ -58,24 +58,28 @@ bool checks_out(const ConicProgram& program, const ConicSolution& solution) {
          proves_infeasible(program, solution.y, solution.z);
 }
 
-RoundOutcome solve_in_rounds(const Grid& grid, const RelaxedOpf& opf, const RoundSettings& settings,
-                             const ConicSolver& solver) {
-  const double scale = opf.model().cost_scale;
-  const bool constrained = settings.sigma > 0 && opf.lmi().order > 0;
+Bound solve_in_rounds(const Grid& grid, const ConicForm& form, const RoundSettings& settings,
+                      const ConicSolver& solver) {
+  const double scale = form.cost_scale();
+  const bool constrained = settings.sigma > 0 && form.lmi().order > 0;
   const bool by_subspace = constrained && !settings.whole_lmi;
-  RoundOutcome outcome;
+  Bound outcome;
+  outcome.with_lmi = settings.sigma > 0;
   Matrix& basis = outcome.basis;
   if (by_subspace) basis = first_subspace(grid, settings.voltage);
   while (outcome.rounds < settings.most_rounds) {
-    const ConicProgram program = by_subspace   ? opf.subspace_program(settings.sigma, basis)
-                                 : constrained ? opf.whole_program(settings.sigma)
-                                               : opf.plain_program();
+    const ConicProgram program = by_subspace   ? form.subspace_program(settings.sigma, basis)
+                                 : constrained ? form.whole_program(settings.sigma)
+                                               : form.plain_program();
     ConicSolution solution = solver(program);
     ++outcome.rounds;
+    outcome.solver = solution.solver;
     if (proves_infeasible(program, solution.y, solution.z)) {
       solution.x.resize(0);
-      return {
-          RelaxationStatus::kInfeasible, kInfinity, kInfinity, 0, outcome.rounds, solution, basis};
+      outcome.solution = std::move(solution);
+      outcome.status = RelaxationStatus::kInfeasible;
+      outcome.objective = outcome.lower_bound = kInfinity;
+      return outcome;
     }
     outcome.lower_bound = std::max(outcome.lower_bound, scale * best_bound(program, solution));
     if (solution.status == ConicStatus::kInfeasible || solution.x.size() != program.linear.size() ||
@@ -90,8 +94,8 @@ RoundOutcome solve_in_rounds(const Grid& grid, const RelaxedOpf& opf, const Roun
     bool lmi_holds = true;
     if (constrained) {
       const double needed = settings.sigma * (1 - kAccuracy);
-      const SymmetricEigen weakest =
-          weakest_directions(opf.lmi(), x.head(opf.model().pattern.size()), settings.sigma);
+      const SymmetricEigen weakest = weakest_directions(
+          form.lmi(), x.head(form.linear().pattern(kBaseState).size()), settings.sigma);
       outcome.lmi_sigma = weakest.values[0];
       lmi_holds = outcome.lmi_sigma >= needed;
       if (by_subspace && !lmi_holds) {

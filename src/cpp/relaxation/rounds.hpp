@@ -6,7 +6,7 @@
 
 #include <functional>
 
-#include "relaxation/relaxed_opf.hpp"
+#include "relaxation/conic_form.hpp"
 #include "vscopf/relaxation.hpp"
 
 namespace vscopf::detail {
@@ -21,7 +21,11 @@ struct RoundSettings {
   ComplexVector voltage;      // whose singular vectors are the first subspace; empty: the case's
 };
 
-struct RoundOutcome {
+struct Bound {
+  bool infeasible() const { return status == RelaxationStatus::kInfeasible; }
+
+  bool with_lmi = false;
+  std::string solver;  // of the last round
   RelaxationStatus status = RelaxationStatus::kInaccurate;
   double objective = kInfinity;     // $/h
   double lower_bound = -kInfinity;  // $/h, checked
@@ -34,7 +38,7 @@ struct RoundOutcome {
 // Whether a solution needs no second opinion: a checked proof, or a bound that meets its objective.
 bool checks_out(const ConicProgram& program, const ConicSolution& solution);
 
-RoundOutcome solve_in_rounds(const Grid& grid, const RelaxedOpf& opf, const RoundSettings& settings,
-                             const ConicSolver& solver);
+Bound solve_in_rounds(const Grid& grid, const ConicForm& form, const RoundSettings& settings,
+                      const ConicSolver& solver);
 
 }  // namespace vscopf::detail

@@ -6,15 +6,6 @@
 
 namespace vscopf::detail {
 
-JacobianLayout::JacobianLayout(const Grid& grid) : place(grid.buses.size()) {
-  for (const int slack : grid.slacks) place[slack] = -1;
-  for (int bus = 0; bus < count(place); ++bus) {
-    if (place[bus] < 0) continue;
-    place[bus] = count(buses);
-    buses.push_back(bus);
-  }
-}
-
 SparseColumns stability_jacobian(const Grid& grid, const ComplexVector& voltage) {
   if (voltage.size() != count(grid.buses)) {
     throw OptionError(

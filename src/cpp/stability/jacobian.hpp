@@ -1,19 +1,10 @@
 // The power flow Jacobian in rectangular coordinates, from complex voltages and admittances.
-// With m buses that are not slack, rows are P (m), then Q or |V|² (m); columns are Re V, then Im V.
+// This is the second computation: what is optimised uses the derivatives of the forms in W.
 #pragma once
 
-#include "network/grid.hpp"
+#include "network/jacobian_layout.hpp"
 
 namespace vscopf::detail {
-
-struct JacobianLayout {
-  explicit JacobianLayout(const Grid& grid);
-  int half() const { return count(buses); }
-  int order() const { return 2 * half(); }
-
-  std::vector<int> buses;  // those that are not slack
-  std::vector<int> place;  // of each bus in `buses`, −1 for a slack
-};
 
 // The derivatives of one bus's two rows by the voltage of a bus that Y's entry `y` joins it to.
 // dS = dV conj(I) + V conj(Y dV), where the first term is there only for the bus's `own` voltage.

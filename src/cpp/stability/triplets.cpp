@@ -6,10 +6,6 @@
 namespace vscopf::detail {
 namespace {
 
-void factorize(SparseLu& lu, const SparseColumns& jacobian) {
-  if (!lu.factorize(jacobian)) throw SolverError("the Jacobian is singular at these voltages");
-}
-
 Triplets from_left_vectors(const SparseLu& lu, const Matrix& left) {
   Triplets triplets{Vector(left.cols()), left, left};
   for (int k = 0; k < left.cols(); ++k) {
@@ -27,15 +23,13 @@ Triplets lowest_triplets(const SparseLu& lu, int wanted) {
   return from_left_vectors(lu, largest_eigenpairs(inverse_gram, lu.order(), wanted).vectors);
 }
 
-Triplets lowest_triplets(const SparseColumns& jacobian, int wanted) {
+SparseLu factorized(const SparseColumns& jacobian) {
   SparseLu lu;
-  factorize(lu, jacobian);
-  return lowest_triplets(lu, wanted);
+  if (!lu.factorize(jacobian)) throw SolverError("the Jacobian is singular at these voltages");
+  return lu;
 }
 
-Triplets triplets_within(const SparseColumns& jacobian, const Matrix& basis) {
-  SparseLu lu;
-  factorize(lu, jacobian);
+Triplets triplets_within(const SparseLu& lu, const Matrix& basis) {
   Matrix responses = basis;
   for (int k = 0; k < basis.cols(); ++k) responses.col(k) = lu.solve(basis.col(k));
   const SymmetricEigen gram = symmetric_eigen(-responses.transpose().lazyProduct(responses));

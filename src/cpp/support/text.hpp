@@ -1,5 +1,6 @@
 #pragma once
 
+#include <iomanip>
 #include <locale>
 #include <sstream>
 #include <string>
@@ -15,5 +16,8 @@ std::string text(const Parts&... parts) {
   (out << ... << parts);
   return out.str();
 }
+
+// A number to six digits, for a message.
+inline std::string rounded(double value) { return text(std::setprecision(6), value); }
 
 }  // namespace vscopf::detail

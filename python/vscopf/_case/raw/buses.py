@@ -4,7 +4,7 @@ from vscopf._case.columns import Bus, BusType
 from vscopf._case.raw.findings import Findings
 from vscopf._case.raw.records import Record
 from vscopf._case.raw.sections import RawFile
-from vscopf._errors import CaseError
+from vscopf._support.errors import CaseError
 
 _STAR_LIMITS = (1.5, 0.5)  # The star point is not a real bus.
 

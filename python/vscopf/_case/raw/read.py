@@ -15,8 +15,8 @@ from vscopf._case.raw.sections import RawFile, split_sections
 from vscopf._case.raw.substations import has_split_bus
 from vscopf._case.raw.transformers import transformers
 from vscopf._case.shunts import move_to_bus_shunts
-from vscopf._errors import CaseError
-from vscopf._files import decode_text
+from vscopf._support.errors import CaseError
+from vscopf._support.files import decode_text
 
 _CHANGES = "the file holds changes to another case (IC = 1), not a whole case"
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from vscopf._case.raw.layouts import DEFAULTS, field_positions
-from vscopf._errors import CaseError
+from vscopf._support.errors import CaseError
 
 # A quote in a name may be doubled or not, as in 'O'HARE', so only one before a separator closes it.
 # Names are short; the bound keeps the time linear when a quote is never closed.

@@ -7,7 +7,7 @@ from vscopf._case.raw.findings import Findings
 from vscopf._case.raw.layouts import REVISIONS, section_order
 from vscopf._case.raw.records import Line, Record
 from vscopf._case.raw.revision import find_revision
-from vscopf._errors import CaseError
+from vscopf._support.errors import CaseError
 
 _TITLE_LINES = 2
 _SECTION_END = re.compile(r"\s*0[\s,]*($|/|end\b)", re.I)

@@ -14,7 +14,7 @@ from vscopf._case.raw.buses import Buses
 from vscopf._case.raw.findings import Findings
 from vscopf._case.raw.records import Line, Record, as_number
 from vscopf._case.raw.sections import RawFile
-from vscopf._errors import CaseError
+from vscopf._support.errors import CaseError
 
 _HIGHEST_CODE = {"CW": 3, "CZ": 3, "CM": 2}
 _STAT_WITHOUT_WINDING = (4, 2, 3)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from vscopf._case.columns import Bus, Gen
-from vscopf._progress import Report
 from vscopf._results.result import Relaxation, Result
 from vscopf._studies.paper import published
 from vscopf._studies.paper.systems import (
@@ -19,6 +18,7 @@ from vscopf._studies.paper.systems import (
     standard,
     with_pv_buses,
 )
+from vscopf._support.progress import Report
 
 Rows = Iterator[dict[str, Any]]
 Systems = dict[int, System]

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vscopf._errors import MissingExtraError, OptionError, SolverError
-from vscopf._files import PathLike, make_folder, write_csv, write_whole
-from vscopf._options import one_of
 from vscopf._plots.figure import figure_type
 from vscopf._plots.paper import FIGURES
-from vscopf._progress import progress_line
 from vscopf._results.documents import Document
 from vscopf._results.text import grid, paragraphs
 from vscopf._studies.paper.experiments import EXPERIMENTS, new_systems
 from vscopf._studies.paper.systems import ASSUMED_MARGIN, WIDENED_VMIN
+from vscopf._support.errors import MissingExtraError, OptionError, SolverError
+from vscopf._support.files import PathLike, make_folder, write_csv, write_whole
+from vscopf._support.options import one_of
+from vscopf._support.progress import progress_line
 
 _NOTES = (
     "paper: Wang, Cui, Wang and Gu, doi:10.1109/TSG.2018.2866068; difference: ours less theirs",

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 from vscopf._case.case import Case
 from vscopf._case.columns import Branch, Gen
 from vscopf._case.load import load_case
-from vscopf._network import PvChoice
-from vscopf._progress import Report
+from vscopf._grid.network import PvChoice
 from vscopf._results.result import Relaxation, Result
 from vscopf._studies.paper import published
+from vscopf._support.progress import Report
 from vscopf._workflow.relax import relax
 from vscopf._workflow.solve import max_sigma, solve
 

@@ -4,7 +4,7 @@
 
 #include "conic/native/hermitian.hpp"
 #include "conic/native/standard_form.hpp"
-#include "conic/native/thread_pool.hpp"
+#include "linalg/thread_pool.hpp"
 
 namespace vscopf::detail::native {
 

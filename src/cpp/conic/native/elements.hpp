@@ -6,8 +6,8 @@
 #pragma once
 
 #include "conic/native/cones.hpp"
-#include "conic/native/dense_front.hpp"
-#include "conic/native/symbolic.hpp"
+#include "linalg/dense_front.hpp"
+#include "linalg/symbolic.hpp"
 
 namespace vscopf::detail::native {
 

@@ -2,8 +2,8 @@
 // by columns; packed blocks are as in conic/program.hpp, with the lanes interleaved.
 #pragma once
 
-#include "conic/native/lanes.hpp"
 #include "conic/program.hpp"
+#include "linalg/lanes.hpp"
 
 namespace vscopf::detail::native {
 

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "conic/builder.hpp"
-#include "conic/native/lanes.hpp"
+#include "linalg/lanes.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail::native {

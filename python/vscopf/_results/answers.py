@@ -1,0 +1,55 @@
+"""The core's answer as a `Result`, in the case's own rows and units."""
+
+from dataclasses import replace
+from typing import Any
+
+from vscopf import _core
+from vscopf._grid.limits import Limit
+from vscopf._grid.network import Network
+from vscopf._results.result import Result
+from vscopf._results.tables import branch_table, bus_table, dcline_table, gen_table
+
+
+def description(network: Network) -> dict[str, Any]:
+    """The fields that say which problem a result belongs to."""
+    return {
+        "case_name": network.case.name,
+        "pv_buses": network.pv_buses,
+        "fixed_voltages": network.fixed_voltages,
+        "cost_unit": "MW" if network.grid.minimises_losses else "$/h",
+    }
+
+
+def result_of(network: Network, answer: _core.Answer) -> Result:
+    shared = (
+        "status",
+        "message",
+        "sigma_required",
+        "sigma_min",
+        "opf_cost",
+        "opf_sigma",
+        "lower_bound",
+        "gap",
+    )
+    result = Result(
+        **description(network),
+        **{name: getattr(answer, name) for name in shared},
+        bound=answer.bound or None,
+        solver=answer.conic_solver or None,
+        notes=(*network.notes, *answer.notes),
+        _case=network.case,
+    )
+    if (found := answer.dispatch) is None:
+        return result
+    return replace(
+        result,
+        cost=found.cost,
+        stability_cost=None if answer.opf_cost is None else max(found.cost - answer.opf_cost, 0.0),
+        sigma_price=found.sigma_price,
+        max_violation=found.violation,
+        binding=tuple(Limit(*limit.fields()) for limit in found.binding),
+        bus=bus_table(network, found.voltage, found.prices),
+        gen=gen_table(network, found.outputs),
+        branch=branch_table(network, found.voltage),
+        dcline=dcline_table(network, found.outputs),
+    )

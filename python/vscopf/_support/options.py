@@ -1,0 +1,41 @@
+"""Checks of arguments, with messages that name the option."""
+
+import math
+from numbers import Integral, Real
+from typing import Literal, get_args
+
+from vscopf._support.errors import OptionError
+
+LmiChoice = Literal["subspace", "whole"]
+LMI_CHOICES = get_args(LmiChoice)
+GAP_TOLERANCE = 1e-4
+
+
+def non_negative(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise OptionError(f"{name} must be a number, not {value!r}")
+    number = float(value)
+    if not math.isfinite(number) or number < 0:
+        raise OptionError(f"{name} must be finite and not negative, not {value}")
+    return number
+
+
+def positive_integer(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) < 2**31:
+        raise OptionError(f"{name} must be a whole number from 1 up, not {value!r}")
+    return int(value)
+
+
+def one_of(name: str, value: object, choices: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise OptionError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value
+
+
+def threshold(sigma: object, margin: object) -> tuple[float | None, float | None]:
+    if sigma is not None and margin is not None:
+        raise OptionError("give sigma or margin, not both")
+    return (
+        None if sigma is None else non_negative("sigma", sigma),
+        None if margin is None else non_negative("margin", margin),
+    )

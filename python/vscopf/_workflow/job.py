@@ -1,0 +1,81 @@
+"""One network, and the solvers and clock that the core is to dispatch it with."""
+
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
+
+from vscopf import _core
+from vscopf._case.load import CaseSource, load_case
+from vscopf._conic.choice import ConicSolver
+from vscopf._conic.recovery import recover_voltage
+from vscopf._grid.network import Network, PvChoice
+from vscopf._local.choice import local_solver
+from vscopf._results.answers import result_of
+from vscopf._results.result import Result
+from vscopf._support.control import Control
+from vscopf._support.options import GAP_TOLERANCE, non_negative, one_of
+
+BoundChoice = Literal["auto", "lmi", "plain", "none"]
+BOUND_CHOICES = ("auto", "lmi", "plain", "none")  # in the core's order
+
+
+@dataclass(frozen=True)
+class Options:
+    """As in `solve`, and unchecked."""
+
+    pv: PvChoice = "case"
+    fixed_voltages: Mapping[int, float] | None = None
+    solver: str = "auto"
+    bound: str = "auto"
+    gap_tolerance: float = GAP_TOLERANCE
+    threads: int | None = None
+    memory_limit_mb: float | None = None
+
+
+class Job:
+    def __init__(self, case: CaseSource, options: Options, control: Control) -> None:
+        self.control = control
+        bound = BOUND_CHOICES.index(one_of("bound", options.bound, BOUND_CHOICES))
+        gap_tolerance = non_negative("gap_tolerance", options.gap_tolerance)
+        with control.stage("import"):
+            conic = ConicSolver(options.solver, control, options.threads, options.memory_limit_mb)
+        with control.stage("load"):
+            self.network = Network(load_case(case), options.pv, options.fixed_voltages)
+            problem = _core.Problem()
+            problem.add_opf(self.network.grid)
+        stages = _Stages(control)
+        self.solvers = _core.Solvers(
+            local=local_solver(control),
+            conic=conic,
+            predict=conic.predicted_seconds,
+            recover=partial(recover_voltage, self.network),
+            interrupted=control.stopped,
+            report=lambda step: control.report(step),  # It is set when the job runs.
+            enter_stage=stages.enter,
+            leave_stage=stages.leave,
+            bound=bound,
+            gap_tolerance=gap_tolerance,
+        )
+        self.dispatcher = _core.Dispatcher(problem, self.solvers)
+
+    def result(self, answer: _core.Answer) -> Result:
+        with self.control.stage("verify"):
+            result = result_of(self.network, answer)
+        return replace(result, seconds=self.control.seconds())
+
+
+class _Stages:
+    """The control's stages, for a caller that cannot use `with`."""
+
+    def __init__(self, control: Control) -> None:
+        self._control = control
+        self._open: list[AbstractContextManager[None]] = []
+
+    def enter(self, name: str) -> None:
+        self._open.append(self._control.stage(name))
+        self._open[-1].__enter__()
+
+    def leave(self) -> None:
+        self._open.pop().__exit__(None, None, None)

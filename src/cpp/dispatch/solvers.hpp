@@ -1,0 +1,21 @@
+// What a dispatch is found with, passed in by the caller.
+#pragma once
+
+#include "nlp/program.hpp"
+#include "relaxation/relaxations.hpp"
+
+namespace vscopf::detail {
+
+enum class BoundChoice { kAuto, kLmi, kPlain, kNone };
+
+struct Solvers {
+  nlp::Solver local;
+  ConicBackend conic;
+  // Voltages from the relaxation's W, for a further start. May be left empty.
+  std::function<ComplexVector(const ComplexRows&)> recover;
+  Monitor monitor;
+  BoundChoice bound = BoundChoice::kAuto;
+  double gap_tolerance = 1e-4;
+};
+
+}  // namespace vscopf::detail

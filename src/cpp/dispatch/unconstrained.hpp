@@ -1,0 +1,53 @@
+// A problem without the constraint on σ_min, which is what all thresholds share: its local optima,
+// and its relaxations. Each is solved for once.
+#pragma once
+
+#include "dispatch/solvers.hpp"
+#include "local/local_solver.hpp"
+
+namespace vscopf::detail {
+
+class Unconstrained {
+ public:
+  // The solvers must outlive it.
+  Unconstrained(Problem problem, const Solvers& solvers);
+  Unconstrained(const Unconstrained&) = delete;
+
+  const Problem& problem() const { return problem_; }
+  const Solvers& solvers() const { return solvers_; }
+  const LocalSolver& local() const { return local_; }
+  Relaxations& relaxations() { return relaxations_; }
+
+  // From `first` or the stored values, and from others if that fails or leaves a gap.
+  void find_optima(const std::optional<Values>& first = {});
+  // From one start. True if the solver converged to a feasible point.
+  bool descend_from(const Values& start, bool adaptive = false);
+  const std::vector<Point>& optima() const { return optima_; }  // cheapest first
+  const std::string& failure() const {
+    return failure_;
+  }  // how the last solve that found none ended
+
+  // Each of these may run the relaxation.
+  const std::optional<Bound>& solve_plain_bound();
+  bool prove_infeasible() { return solve_plain_bound() && plain_bound_->infeasible(); }
+  std::optional<Values> find_relaxed_start();
+  // None if time is up or memory is short; the latter leaves a note.
+  std::optional<Bound> try_bound(const RoundSettings& settings);
+
+  const std::vector<std::string>& notes() const { return notes_; }
+
+ private:
+  Values middle_values() const;
+
+  Problem problem_;
+  const Solvers& solvers_;
+  LocalSolver local_;
+  Relaxations relaxations_;
+  std::vector<Point> optima_;
+  std::string failure_ = "the local solver was not started";
+  bool plain_bound_tried_ = false;
+  std::optional<Bound> plain_bound_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace vscopf::detail
