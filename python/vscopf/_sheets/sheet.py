@@ -17,10 +17,11 @@ _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 50
 
 HeaderRank = Callable[[list[str]], int]  # 0 or False for no header; the first of the highest wins
+EntryTest = Callable[[list[str]], bool]  # whether the row that won starts a list with no header
 
 
 class Sheet:
-    """The rows under `rows[header]`, each as wide as that."""
+    """The rows under `rows[header]`, each as wide as that; or all, if that row `is_entry`."""
 
     def __init__(
         self,
@@ -29,18 +30,24 @@ class Sheet:
         header: int = 0,
         delimiter: str | None = None,
         fault: type[VscopfError] = CaseError,
+        is_entry: EntryTest | None = None,
     ) -> None:
         self.source = source
         self.notes: list[str] = []
-        self.titles = [cell for _, cells in rows[:header] for cell in cells if cell]
+        self.titles_above = [cell for _, cells in rows[:header] for cell in cells if cell]
+        self.titles = list(self.titles_above)
         self.header_line, self.header = rows[header]
         self._delimiter, self._fault = delimiter, fault
         self._mark: str | None = None
-        if delimiter is None:  # Cells keep their columns, so one with no heading is no mistake.
+        headless = is_entry is not None and is_entry(self.header)
+        if headless:
+            self.header = []
+        if delimiter is None or headless:
+            # Cells keep their columns, so one with no heading is no mistake.
             self.header += [""] * (max(len(cells) for _, cells in rows) - len(self.header))
         width = len(self.header)
         self.rows: list[Row] = []
-        for line, cells in rows[header + 1 :]:
+        for line, cells in rows if headless else rows[header + 1 :]:
             if any(cells[width:]):
                 hint = "; a decimal comma needs quotes, or ; between cells" * (delimiter == ",")
                 raise self.error(line, f"there are more cells than the header's {width}{hint}")
@@ -81,7 +88,9 @@ class Sheet:
         return found[mark]
 
 
-def read_sheet(path: PathLike, rank: HeaderRank, expected: str) -> Sheet:
+def read_sheet(
+    path: PathLike, rank: HeaderRank, expected: str, is_entry: EntryTest | None = None
+) -> Sheet:
     """`expected` names the columns, for the message when no row is a header."""
     try:
         data = Path(path).expanduser().read_bytes()
@@ -90,7 +99,7 @@ def read_sheet(path: PathLike, rank: HeaderRank, expected: str) -> Sheet:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise CaseError(f"{path} is an .xls or an encrypted workbook; save it as .xlsx or CSV")
     read = _from_workbook if data.startswith(b"PK\x03\x04") else _from_text
-    if (sheet := read(path, data, rank)) is None:
+    if (sheet := read(path, data, rank, is_entry)) is None:
         raise CaseError(f"{path}: no header row was found; it must name the columns {expected}")
     return sheet
 
@@ -104,7 +113,9 @@ def _best_header(rows: Iterable[Row], rank: HeaderRank) -> tuple[int, int]:
     return max(ranks), ranks.index(max(ranks)) - 1
 
 
-def _from_workbook(path: PathLike, data: bytes, rank: HeaderRank) -> Sheet | None:
+def _from_workbook(
+    path: PathLike, data: bytes, rank: HeaderRank, is_entry: EntryTest | None
+) -> Sheet | None:
     filled = [page for page in read_workbook(path, data) if page.rows]
     tables = [page for page in filled if page.visible and _best_header(page.rows, rank)[0]]
     if not tables:
@@ -113,7 +124,8 @@ def _from_workbook(path: PathLike, data: bytes, rank: HeaderRank) -> Sheet | Non
         titles = " and ".join(repr(page.title) for page in tables)
         raise CaseError(f"{path}: sheets {titles} each hold a table; hide all but one")
     (page,) = tables
-    sheet = Sheet(f"{path}, sheet {page.title!r}", page.rows, _best_header(page.rows, rank)[1])
+    header = _best_header(page.rows, rank)[1]
+    sheet = Sheet(f"{path}, sheet {page.title!r}", page.rows, header, is_entry=is_entry)
     sheet.titles.append(page.title)
     for line, cells in [(sheet.header_line, sheet.header), *sheet.rows]:
         if NO_VALUE in cells:
@@ -124,7 +136,9 @@ def _from_workbook(path: PathLike, data: bytes, rank: HeaderRank) -> Sheet | Non
     return sheet
 
 
-def _from_text(path: PathLike, data: bytes, rank: HeaderRank) -> Sheet | None:
+def _from_text(
+    path: PathLike, data: bytes, rank: HeaderRank, is_entry: EntryTest | None
+) -> Sheet | None:
     text, guessed = decode_text(data)
     if "\0" in text:
         raise CaseError(f"{path} is not text that can be read; save it as CSV in UTF-8")
@@ -134,7 +148,7 @@ def _from_text(path: PathLike, data: bytes, rank: HeaderRank) -> Sheet | None:
     rows, (found, index) = list(_text_rows(path, text, delimiter)), headers[delimiter]
     if not found:
         return None
-    sheet = Sheet(str(path), rows, index, delimiter)
+    sheet = Sheet(str(path), rows, index, delimiter, is_entry=is_entry)
     if guessed:
         sheet.notes.append(f"{path} is not UTF-8, and was read as Windows-1252")
     return sheet
