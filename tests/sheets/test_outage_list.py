@@ -143,6 +143,7 @@ def test_exceptions(saved):
     [
         "element,row\nbranch,10\ngen,2\n",
         "Winter list\n\nType;Row No.\r\nLine;10,0\r\n;\r\nGenerator;2\r\n",
+        "element,row\nbranch,１０\ngen,２\n",
         "branch,gen\n10,\n,2\n",
         "Branch,Gen,Ckt\n4-5,,2\n,2,\n",
         "From Bus\tTo Bus\tCkt\tBus\n4\t5\t'2 '\t\n\t\t\t2\n",
@@ -176,6 +177,12 @@ def test_the_title_of_a_plain_list_is_noted(saved):
     found, (note,) = read(saved("Winter peak 2025\nbranch 3\n"))
     assert found == "branch:3"
     assert note.endswith("'Winter peak 2025' is taken for a title")
+
+
+def test_remarks_in_a_plain_list_are_noted(saved):
+    found, (note,) = read(saved("branch 3,north\ngen 1,old unit\n"))
+    assert found == "branch:3,gen:1"
+    assert note.endswith("remarks beside outages are not read")
 
 
 @pytest.mark.parametrize(

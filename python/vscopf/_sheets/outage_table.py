@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 
-from vscopf._sheets.cells import readings
+from vscopf._sheets.cells import Number, readings
 from vscopf._sheets.outage_elements import Element, Elements, EntryError, Outage, label
 from vscopf._sheets.outage_text import KINDS, is_pair, is_spelled, kind_of, spelled_outage
 from vscopf._sheets.sheet import Sheet, read_sheet
@@ -92,11 +92,16 @@ def _plain_list(sheet: Sheet, elements: Elements) -> list[Outage]:
                 title = " ".join([text, *more])
                 sheet.notes.append(f"{sheet.source}: {title!r} is taken for a title")
             continue
-        if more:
-            message = f"{more[0]!r} follows {text!r}; write one outage a line, and join elements"
+        for cell in filter(re.compile(r"\d").search, more):  # With no number, it is a remark.
+            message = f"{cell!r} follows {text!r}; write one outage a line, and join elements"
             raise sheet.error(line, f"{message} that are lost together with +")
         with _at_line(sheet, line):
             outages.append(spelled_outage(text, elements))
+        if (
+            more
+            and (note := f"{sheet.source}: remarks beside outages are not read") not in sheet.notes
+        ):
+            sheet.notes.append(note)
     return outages
 
 
@@ -223,7 +228,8 @@ class TableReader:
 
 
 def _whole(cell: str, what: str) -> int:
-    text = cell if cell[0] not in "'#" else cell.strip("'# ")
+    # PSS/E quotes its circuits. A cell that was stored as a number must stay one.
+    text = cell if isinstance(cell, Number) else unicodedata.normalize("NFKC", cell).strip("'# ")
     found = {int(value) for value in readings(text).values() if value.is_integer()}
     if len(found) > 1:
         raise EntryError(f"{cell} could be {min(found)} or {max(found)}; write the digits alone")
