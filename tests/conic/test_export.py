@@ -42,3 +42,10 @@ def test_cvxpy_model_takes_constraints_of_the_users_own():
     real, imaginary = model.w(5, 4)
     product = expected.voltage[4] * np.conj(expected.voltage[3])
     assert real.value + 1j * imaginary.value == pytest.approx(product, abs=1e-2)
+
+
+def test_cvxpy_model_suits_a_solver_that_takes_whole_matrices():
+    pytest.importorskip("cvxopt")
+    model = vscopf.cvxpy_model("case9")
+    model.problem().solve("CVXOPT", canon_backend="SCIPY")
+    assert model.cost.value == pytest.approx(5296.6862, rel=1e-6)

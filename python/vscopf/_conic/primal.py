@@ -1,5 +1,6 @@
 """The relaxation as a cvxpy problem in primal form, for users to extend."""
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from vscopf import _core
-from vscopf._conic.blocks import block_groups
+from vscopf._conic.blocks import BlockGroup, block_groups
 from vscopf._conic.recovery import recover_voltage
 from vscopf._grid.network import InjectorKind, Network
 from vscopf._support.arrays import Complexes
@@ -53,7 +54,8 @@ class CvxpyModel:
         """In $/h."""
         self.constraints: list[cvxpy.Constraint] = [program.A @ x == program.b] + [
             cone_constraint(group, program.F[group.rows] @ x + program.g[group.rows])
-            for group in block_groups(program)
+            for batch in block_groups(program)
+            for group in _safe_for_any_solver(batch)
         ]
         self._cost_scale = model.cost_scale
 
@@ -78,6 +80,13 @@ class CvxpyModel:
             raise ResultError("the problem has no solution yet")
         w, _ = self._base_state(self._x.value)
         return self._network.by_bus_row(recover_voltage(self._network, w))
+
+
+def _safe_for_any_solver(group: BlockGroup) -> list[BlockGroup]:
+    """cvxpy 1.9 scrambles a batch of PSD cones for CVXOPT, which then reports "infeasible"."""
+    if group.order == 1 or (group.order == 2 and not group.real):  # not PSD cones to cvxpy
+        return [group]
+    return [replace(group, count=1, rows=rows) for rows in np.split(group.rows, group.count)]
 
 
 def _placement(rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
