@@ -38,4 +38,18 @@ inline Lists group_by(const std::vector<int>& key_of, int keys) {
   return groups;
 }
 
+// `each(put)` must call put(list, item) for every item, and is run twice.
+template <typename Each>
+Lists gather_lists(int lists, Each each) {
+  Lists gathered;
+  std::vector<int>& starts = gathered.starts;
+  starts.assign(lists + 2, 0);
+  each([&](int list, int) { ++starts[list + 2]; });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  gathered.items.resize(starts.back());
+  each([&](int list, int item) { gathered.items[starts[list + 1]++] = item; });
+  starts.pop_back();
+  return gathered;
+}
+
 }  // namespace vscopf::detail

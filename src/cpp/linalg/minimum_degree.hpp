@@ -5,7 +5,7 @@
 namespace vscopf::detail {
 
 // The columns in approximate minimum degree order, for the pattern of A + Aᵀ, with A compressed by
-// columns and its diagonal present.
+// columns, their rows ascending, and its diagonal present.
 std::vector<int> minimum_degree_order(int order, const int* starts, const int* rows);
 
 }  // namespace vscopf::detail

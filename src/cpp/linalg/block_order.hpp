@@ -1,0 +1,23 @@
+// An order of elimination for the vertices of a graph, and the fill that it causes.
+#pragma once
+
+#include "linalg/lists.hpp"
+
+namespace vscopf::detail {
+
+// Keeps one of each neighbour in a graph's lists, in ascending order.
+void drop_repeats(Lists& graph);
+
+struct BlockOrder {
+  std::vector<int> order;                 // a postorder of the elimination tree
+  std::vector<std::vector<int>> borders;  // for each place in it, the later places that it fills
+  double work = 0;                        // multiplications in a factorisation
+};
+
+// `graph` lists each block's neighbours and the block itself, ascending. It is ordered by minimum
+// degree, both as it is and with the blocks of each group kept together, and the cheaper order is
+// returned.
+BlockOrder order_blocks(const Lists& graph, const std::vector<int>& sizes,
+                        const std::vector<int>& group_of);
+
+}  // namespace vscopf::detail
