@@ -1,59 +1,38 @@
 #include "local/polar_program.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <cstdint>
 #include <numeric>
 #include <stdexcept>
-
-#include "support/text.hpp"
-#include "vscopf/errors.hpp"
+#include <utility>
 
 namespace vscopf::detail {
 namespace {
 
-// A term's variables: its factors, then its two angles if it has them.
-struct Variables {
-  explicit Variables(const Term& term) {
-    while (factors < 3 && term.factors[factors] != Term::kNone) ++factors;
-    std::copy(term.factors.begin(), term.factors.end(), index.begin());
-    index[factors] = term.from;
-    index[factors + 1] = term.to;
-    size = factors + (term.from == Term::kNone ? 0 : 2);
-  }
-
-  // Calls visit(a, b) for each b ≤ a whose second derivative can be non-zero.
-  template <typename Visit>
-  void each_pair(Visit visit) const {
-    for (int a = 0; a < size; ++a) {
-      for (int b = 0; b < (a < factors ? a : a + 1); ++b) visit(a, b);
-    }
-  }
-
-  std::array<int, 5> index{};
-  int factors = 0, size = 0;
-};
-
-class TermAt : public Variables {
+// Numbers distinct keys in the order in which they are first met.
+template <std::size_t kSize>
+class Numbering {
  public:
-  TermAt(const Term& term, const Vector& x) : Variables(term), wave_{term.cosine, 0, 0} {
-    for (int k = 0; k < factors; ++k) value_[k] = x[index[k]];
-    if (size == factors) return;
-    const double angle = x[term.from] - x[term.to];
-    const double cosine = std::cos(angle), sine = std::sin(angle);
-    wave_[0] = term.cosine * cosine + term.sine * sine;
-    wave_[1] = term.sine * cosine - term.cosine * sine;
-    wave_[2] = -wave_[0];
+  using Key = std::array<int, kSize>;
+
+  explicit Numbering(std::size_t expected) : latest_(expected + 1, -1) {}
+
+  int operator()(const Key& key) {
+    std::uint32_t hash = 0;
+    for (const int part : key) hash = (hash + static_cast<std::uint32_t>(part)) * 2654435761u;
+    int& latest = latest_[(std::uint64_t{hash} * latest_.size()) >> 32];
+    for (int k = latest; k >= 0; k = earlier_[k]) {
+      if (keys[k] == key) return k;
+    }
+    keys.push_back(key);
+    earlier_.push_back(latest);
+    return latest = count(keys) - 1;
   }
 
-  // The derivative by variables a and b of the term; −1 stands for no variable.
-  double derivative(int a = -1, int b = -1) const {
-    double product = wave_[(a >= factors) + (b >= factors)];
-    for (int k = 0; k < factors; ++k) product *= k == a || k == b ? 1 : value_[k];
-    return (a == factors + 1) != (b == factors + 1) ? -product : product;
-  }
+  std::vector<Key> keys;
 
  private:
-  std::array<double, 3> value_{}, wave_;
+  std::vector<int> latest_, earlier_;  // chains of the keys with one hash
 };
 
 // Gives equal (row, column) pairs one slot. Linear time: pairs are bucketed by row.
@@ -121,119 +100,75 @@ void PolarProgram::add(Sum sum, const Term& term) {
   terms.push_back(term);
 }
 
+void PolarProgram::share_products() {
+  std::size_t terms = 0;
+  for (const SumData& sum : sums_) terms += sum.terms.size();
+  Numbering<2> angles(start.size());
+  Numbering<4> products(terms / 2);
+  summands_.reserve(terms);
+  for (SumData& sum : sums_) {
+    for (const Term& term : std::exchange(sum.terms, {})) {
+      const auto [a, b, c] = term.factors;
+      const int angle = term.from == Term::kNone ? Term::kNone : angles({term.from, term.to});
+      summands_.push_back({products({a, b, c, angle}), term.cosine, term.sine});
+    }
+    sum.end_summand = count(summands_);
+  }
+  angles_ = std::move(angles.keys);
+  for (const auto& [a, b, c, angle] : products.keys) {
+    const int degree = (a != Term::kNone) + (b != Term::kNone) + (c != Term::kNone);
+    products_.push_back({{a, b, c}, degree, angle});
+  }
+}
+
+// Its factors, then its two angles if it has them.
+std::array<int, 5> PolarProgram::variables_of(const Product& product) const {
+  std::array<int, 5> used{product.factors[0], product.factors[1], product.factors[2]};
+  if (product.angle != Term::kNone) {
+    used[product.degree] = angles_[product.angle][0];
+    used[product.degree + 1] = angles_[product.angle][1];
+  }
+  return used;
+}
+
 void PolarProgram::finish() {
+  share_products();
   std::vector<std::pair<int, int>> first, second;
   const auto add_second = [&](int a, int b) {
     second.emplace_back(std::max(a, b), std::min(a, b));
   };
   std::vector<int> seen_at(start.size(), -1);
+  int summand = 0;
   for (SumData& sum : sums_) {
-    sum.first_variable = count(variables_);
-    sum.first_partial = count(partial_slots_);
-    for (const Term& term : sum.terms) {
-      const Variables used(term);
-      for (int k = 0; k < used.size; ++k) {
-        int& place = seen_at[used.index[k]];
-        if (place < sum.first_variable) {
+    const int first_variable = count(variables_);
+    for (; summand < sum.end_summand; ++summand) {
+      const Product& product = products_[summands_[summand].product];
+      const std::array<int, 5> used = variables_of(product);
+      for (int k = 0; k < product.variables(); ++k) {
+        int& place = seen_at[used[k]];
+        if (place < first_variable) {
           place = count(variables_);
-          variables_.push_back(used.index[k]);
-          if (sum.row >= 0) first.emplace_back(sum.row, used.index[k]);
+          variables_.push_back(used[k]);
+          if (sum.row >= 0) first.emplace_back(sum.row, used[k]);
         }
-        partial_slots_.push_back(place - sum.first_variable);
+        partial_slots_.push_back(place);
       }
-      used.each_pair([&](int a, int b) { add_second(used.index[a], used.index[b]); });
     }
     sum.end_variable = count(variables_);
     if (sum.weight == 0) continue;
-    for (int a = sum.first_variable; a < sum.end_variable; ++a) {
-      for (int b = sum.first_variable; b <= a; ++b) add_second(variables_[a], variables_[b]);
+    for (int a = first_variable; a < sum.end_variable; ++a) {
+      for (int b = first_variable; b <= a; ++b) add_second(variables_[a], variables_[b]);
+    }
+  }
+  for (const Product& product : products_) {
+    const std::array<int, 5> used = variables_of(product);
+    for (int a = 0; a < product.variables(); ++a) {
+      for (int b = 0; b < (a < product.degree ? a : a + 1); ++b) add_second(used[a], used[b]);
     }
   }
   const int n = count(start);
   jacobian_slots_ = assign_slots(first, constraints(), n, jacobian_rows, jacobian_columns);
   hessian_slots_ = assign_slots(second, n, n, hessian_rows, hessian_columns);
-}
-
-void PolarProgram::require_size(const Vector& x) const {
-  if (x.size() != count(start)) {
-    throw OptionError(text(x.size(), " values were given for ", start.size(), " variables"));
-  }
-}
-
-double PolarProgram::evaluate(const SumData& sum, const Vector& x, double* partials) const {
-  if (partials) std::fill_n(partials, sum.end_variable - sum.first_variable, 0.0);
-  const int* slot = partial_slots_.data() + sum.first_partial;
-  double value = 0;
-  for (const Term& term : sum.terms) {
-    const TermAt at(term, x);
-    value += at.derivative();
-    for (int k = 0; partials && k < at.size; ++k) partials[*slot++] += at.derivative(k);
-  }
-  return value;
-}
-
-double PolarProgram::objective(const Vector& x) const {
-  require_size(x);
-  return evaluate(sums_[0], x);
-}
-
-Vector PolarProgram::gradient(const Vector& x) const {
-  require_size(x);
-  Vector partials(x.size()), result = Vector::Zero(x.size());
-  evaluate(sums_[0], x, partials.data());
-  for (int k = 0; k < sums_[0].end_variable; ++k) result[variables_[k]] = partials[k];
-  return result;
-}
-
-Vector PolarProgram::constraint_values(const Vector& x) const {
-  require_size(x);
-  Vector values = Vector::Zero(constraints());
-  for (auto sum = sums_.begin() + 1; sum != sums_.end(); ++sum) {
-    const double value = evaluate(*sum, x);
-    values[sum->row] += sum->weight == 0 ? value : sum->weight * value * value;
-  }
-  return values;
-}
-
-Vector PolarProgram::jacobian(const Vector& x) const {
-  require_size(x);
-  Vector partials(x.size()), values = Vector::Zero(count(jacobian_rows));
-  const int* slot = jacobian_slots_.data();
-  for (auto sum = sums_.begin() + 1; sum != sums_.end(); ++sum) {
-    const double value = evaluate(*sum, x, partials.data());
-    const double outer = sum->weight == 0 ? 1 : 2 * sum->weight * value;
-    for (int k = 0; k < sum->end_variable - sum->first_variable; ++k) {
-      values[*slot++] += outer * partials[k];
-    }
-  }
-  return values;
-}
-
-Vector PolarProgram::hessian(const Vector& x, double objective_weight,
-                             const Vector& multipliers) const {
-  require_size(x);
-  if (multipliers.size() != constraints())
-    throw OptionError("one multiplier a constraint is needed");
-  Vector partials(x.size()), values = Vector::Zero(count(hessian_rows));
-  const int* slot = hessian_slots_.data();
-  for (const SumData& sum : sums_) {
-    const double multiplier = sum.row < 0 ? objective_weight : multipliers[sum.row];
-    const double curvature = 2 * sum.weight * multiplier;
-    const double outer =
-        sum.weight == 0 ? multiplier : curvature * evaluate(sum, x, partials.data());
-    for (const Term& term : sum.terms) {
-      const TermAt at(term, x);
-      at.each_pair([&](int a, int b) {
-        const bool repeated_factor = a != b && at.index[a] == at.index[b];
-        values[*slot++] += (repeated_factor ? 2 : 1) * outer * at.derivative(a, b);
-      });
-    }
-    if (sum.weight == 0) continue;
-    for (int a = 0; a < sum.end_variable - sum.first_variable; ++a) {
-      for (int b = 0; b <= a; ++b) values[*slot++] += curvature * partials[a] * partials[b];
-    }
-  }
-  return values;
 }
 
 }  // namespace vscopf::detail

@@ -39,30 +39,40 @@ class PolarProgram : public nlp::Program {
   // Fixes the sparsity patterns. Call it once, after the last addition.
   void finish();
 
-  double objective(const Vector& x) const override;
-  Vector gradient(const Vector& x) const override;
-  Vector constraint_values(const Vector& x) const override;
-  Vector jacobian(const Vector& x) const override;
-  Vector hessian(const Vector& x, double objective_weight,
-                 const Vector& multipliers) const override;
+  std::unique_ptr<nlp::Evaluator> evaluator() const override;
 
  private:
+  class Evaluation;
+
+  // What the terms with the same factors and angles share. It is evaluated once for them all.
+  struct Product {
+    std::array<int, 3> factors;
+    int degree;  // how many of them are used
+    int angle;   // among `angles_`, or Term::kNone
+    int variables() const { return degree + (angle == Term::kNone ? 0 : 2); }
+  };
+  struct Summand {
+    int product;
+    double cosine, sine;
+  };
   struct SumData {
-    std::vector<Term> terms;
-    int row = -1;       // the constraint that it is, or that its square goes into
-    double weight = 0;  // of its square; 0 if it is not squared
-    // Where its variables, and its terms' derivatives in order, start in the lists below.
-    int first_variable = 0, end_variable = 0, first_partial = 0;
+    std::vector<Term> terms;  // until finish() makes summands of them
+    int row = -1;             // the constraint that it is, or that its square goes into
+    double weight = 0;        // of its square; 0 if it is not squared
+    int end_summand = 0, end_variable = 0;  // in the lists below
   };
 
-  void require_size(const Vector& x) const;
-  double evaluate(const SumData& sum, const Vector& x, double* partials = nullptr) const;
+  void share_products();
+  std::array<int, 5> variables_of(const Product& product) const;
 
   std::vector<SumData> sums_{1};
+  std::vector<std::array<int, 2>> angles_;  // from, to
+  std::vector<Product> products_;
+  std::vector<Summand> summands_;    // of each sum
   std::vector<int> variables_;       // of each sum
-  std::vector<int> jacobian_slots_;  // for each of those
-  std::vector<int> partial_slots_;   // of each term's variables, within its sum's
-  std::vector<int> hessian_slots_;   // in the order in which hessian() meets the entries
+  std::vector<int> jacobian_slots_;  // for each of those, past the objective's
+  std::vector<int> partial_slots_;   // of each summand's variables, among `variables_`
+  std::vector<int> hessian_slots_;   // of each square's pairs of variables, then each product's
 };
 
 }  // namespace vscopf::detail

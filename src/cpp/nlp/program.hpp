@@ -6,6 +6,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -20,17 +21,33 @@ struct Site {
   int layer = 0;
 };
 
+// A program's functions at one point at a time, written into the caller's arrays.
+class Evaluator {
+ public:
+  virtual ~Evaluator() = default;
+
+  // Moves to x. Returns f.
+  virtual double values(const double* x, double* constraints) = 0;
+  virtual void derivatives(double* gradient, double* jacobian) = 0;
+  // The lower triangle of the Hessian of objective_weight · f + multipliersᵀ c, where
+  // derivatives() was last called.
+  virtual void hessian(double objective_weight, const double* multipliers, double* entries) = 0;
+};
+
+// Each pattern names an entry once.
 class Program {
  public:
   virtual ~Program() = default;
 
-  virtual double objective(const Vector& x) const = 0;
-  virtual Vector gradient(const Vector& x) const = 0;
-  virtual Vector constraint_values(const Vector& x) const = 0;
-  virtual Vector jacobian(const Vector& x) const = 0;
-  // The lower triangle of the Hessian of objective_weight · f + multipliersᵀ c.
-  virtual Vector hessian(const Vector& x, double objective_weight,
-                         const Vector& multipliers) const = 0;
+  // It must not outlive the program.
+  virtual std::unique_ptr<Evaluator> evaluator() const = 0;
+
+  // For a single look. They throw OptionError if a size is wrong.
+  double objective(const Vector& x) const;
+  Vector gradient(const Vector& x) const;
+  Vector constraint_values(const Vector& x) const;
+  Vector jacobian(const Vector& x) const;
+  Vector hessian(const Vector& x, double objective_weight, const Vector& multipliers) const;
 
   std::vector<double> lower, upper, start, row_lower, row_upper;
   std::vector<int> jacobian_rows, jacobian_columns, hessian_rows, hessian_columns;
@@ -41,6 +58,13 @@ struct Multipliers {
   Vector rows, lower, upper;
 };
 
+// After an iteration of the native solver.
+struct Progress {
+  int iteration;
+  bool restoring;
+  double objective, violation, dual_error, barrier, shift, step;
+};
+
 struct Settings {
   int most_iterations = 400;
   bool adaptive = false;  // the quicker rule for the barrier, in place of the surer monotone one
@@ -49,6 +73,7 @@ struct Settings {
   std::optional<Multipliers> warm;
   double barrier = 0.1, push = 1e-3;
   std::function<bool()> interrupted;
+  std::function<void(const Progress&)> observe;
 };
 
 struct Solution {
