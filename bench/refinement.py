@@ -6,7 +6,7 @@ from report import Report
 
 def main() -> None:
     report = Report(__doc__)
-    vscopf.solve("case9", bound="none")  # loads Ipopt
+    vscopf.solve("case9", bound="none")  # warms the imports
     result = vscopf.solve("pglib_opf_case1354_pegase", margin=0.01, bound="none", progress=False)
     plain, refine = result.seconds["opf"], result.seconds["refine"]
     report.row(

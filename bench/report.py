@@ -70,6 +70,7 @@ class Report:
             print(f"\n{table}\n" + "  ".join(map(str.ljust, cells, widths)))
         rows.append(cells)
         print("  ".join(map(str.ljust, map(_cell, cells.values()), widths)), flush=True)
+        self._save()
 
     def target(self, claim: str, value: Any, met: bool) -> None:
         self._document["targets"].append({"target": claim, "value": value, "met": bool(met)})
@@ -80,6 +81,9 @@ class Report:
         for target in self._document["targets"]:
             verdict = "met   " if target["met"] else "MISSED"
             print(f"{verdict}  {target['target']}: {_cell(target['value'])}")
+        self._save()
+        raise SystemExit(not all(target["met"] for target in self._document["targets"]))
+
+    def _save(self) -> None:
         if self.arguments.json:
             Path(self.arguments.json).write_text(json.dumps(self._document, indent=1) + "\n")
-        raise SystemExit(not all(target["met"] for target in self._document["targets"]))

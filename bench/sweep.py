@@ -13,7 +13,7 @@ OPTIONS = {"solver": "native", "bound": "plain", "progress": False}
 def main() -> None:
     report = Report(__doc__)
     case = vscopf.load_case(CASE)
-    vscopf.solve(case, **OPTIONS)  # Neither side pays for loading Ipopt.
+    vscopf.solve(case, **OPTIONS)  # Neither side pays for the first imports.
     with threadpool_limits(1):
         study, whole = timed(lambda: vscopf.sweep(case, points=20, workers=1, progress=False), 3)
         sigmas = study.points.sigma_required

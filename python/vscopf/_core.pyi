@@ -187,6 +187,7 @@ class Problem:
     def link(
         self, terms: Sequence[tuple[Variable, float]], lower: float, upper: float, /
     ) -> None: ...
+    def stored_values(self) -> Values: ...
     def values_at(self, voltage: Complexes, outputs: Complexes, /) -> Values: ...
 
 class Bound:
@@ -252,11 +253,13 @@ class LocalSettings:
     warm: Multipliers | None
     barrier: float
     push: float
+    def __init__(self) -> None: ...
 
 class LocalSolution:
     x: Floats
     multipliers: Multipliers
     converged: bool
+    solver: str
     status: str
     iterations: int
     def __init__(
@@ -269,6 +272,36 @@ class LocalSolution:
         iterations: int,
         /,
     ) -> None: ...
+
+class LocalProgress:
+    iteration: int
+    restoring: bool
+    objective: float
+    violation: float
+    dual_error: float
+    barrier: float
+    shift: float
+    step: float
+
+class NativeLocalSolver:
+    def __init__(self) -> None: ...
+    def solve(
+        self,
+        program: NonlinearProgram,
+        settings: LocalSettings,
+        observe: Callable[[LocalProgress], None] | None = None,
+    ) -> LocalSolution: ...
+
+# Factors, the coefficients of the cosine and the sine, and the two angles if there are any.
+_Terms: TypeAlias = Sequence[tuple[Sequence[int], float, float, Sequence[int]]]
+
+# A variable is (lower, upper, start, node), and a row (lower, upper, node, terms).
+def program_of_terms(
+    variables: Sequence[tuple[float, float, float, int]],
+    objective: _Terms,
+    rows: Sequence[tuple[float, float, int, _Terms]],
+    /,
+) -> NonlinearProgram: ...
 
 class Solvers:
     def __init__(
@@ -299,7 +332,7 @@ class VerifiedDispatch:
     cost: float
     violation: float
     binding: list[Limit]
-    local_solver: str
+    local_solver: Literal["native", "ipopt", ""]
     prices: Complexes | None
     sigma_price: float | None
 

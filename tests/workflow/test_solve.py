@@ -91,6 +91,8 @@ def test_solvers_are_quiet_unless_asked(capfd, caplog):
     assert capfd.readouterr() == ("", "")
     assert "round 1" in caplog.text
     vscopf.solve("case9", verbose=True, solver="native")
+    assert "violation  dual error" in capfd.readouterr().out
+    vscopf.solve("case9", verbose=True, bound="none", local_solver="ipopt")
     assert "Ipopt" in capfd.readouterr().out
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from vscopf._case.case import Case
 from vscopf._case.load import load_case
 from vscopf._grid.network import PvChoice
+from vscopf._local.choice import LOCAL_CHOICES
 from vscopf._results.documents import Document
 from vscopf._support.errors import OutputError
 from vscopf._support.files import refuse_input
@@ -68,6 +69,9 @@ def add_problem_options(parser: argparse.ArgumentParser, solver: str = "auto") -
         "--solver", default=solver, metavar="NAME", help="auto, native, or a cvxpy solver"
     )
     parser.add_argument(
+        "--local-solver", choices=LOCAL_CHOICES, default="auto", help="auto: native, then Ipopt"
+    )
+    parser.add_argument(
         "--fix-voltage",
         type=_voltages,
         action="extend",
@@ -99,6 +103,7 @@ def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {
         "pv": arguments.pv,
         "solver": arguments.solver,
+        "local_solver": arguments.local_solver,
         "fixed_voltages": dict(arguments.fix_voltage),
         "time_limit": arguments.time_limit,
         "memory_limit_mb": arguments.memory_limit,

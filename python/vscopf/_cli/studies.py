@@ -126,7 +126,8 @@ def _operating_point(arguments: argparse.Namespace) -> Case | Result:
 
 
 def _solving(arguments: argparse.Namespace) -> dict[str, Any]:
-    shared = {name: getattr(arguments, name) for name in ("pv", "solver", "bound", "gap_tolerance")}
+    names = ("pv", "solver", "local_solver", "bound", "gap_tolerance")
+    shared = {name: getattr(arguments, name) for name in names}
     return {**shared, "fixed_voltages": dict(arguments.fix_voltage)}
 
 

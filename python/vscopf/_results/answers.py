@@ -44,6 +44,7 @@ def result_of(network: Network, answer: _core.Answer) -> Result:
     return replace(
         result,
         cost=found.cost,
+        local_solver=found.local_solver or None,
         stability_cost=None if answer.opf_cost is None else max(found.cost - answer.opf_cost, 0.0),
         sigma_price=found.sigma_price,
         max_violation=found.violation,

@@ -88,6 +88,8 @@ class Result(_OperatingPoint):
     """(cost − lower_bound) / |cost|."""
     bound: Literal["plain", "lmi"] | None = None
     """The relaxation behind the bound or the proof."""
+    local_solver: Literal["native", "ipopt"] | None = None
+    """The one whose point is the dispatch."""
     opf_cost: float | None = None
     """Of the plain OPF."""
     opf_sigma: float | None = None

@@ -9,6 +9,7 @@ from functools import partial
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
 from vscopf._grid.network import PvChoice
+from vscopf._local.choice import LocalChoice
 from vscopf._plots.studies import plot_scenarios
 from vscopf._results.answers import description
 from vscopf._results.study_tables import ScenarioTable
@@ -25,7 +26,7 @@ from vscopf._studies.records import (
 )
 from vscopf._studies.revisions import dispatch_revision
 from vscopf._studies.runner import Runner, Study
-from vscopf._studies.solving import checked, item_job
+from vscopf._studies.solving import checked, identity, item_job
 from vscopf._studies.workers import Host, Work
 from vscopf._support.files import PathLike
 from vscopf._support.options import GAP_TOLERANCE, non_negative, threshold
@@ -76,6 +77,7 @@ def scenarios(
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "native",
+    local_solver: LocalChoice = "auto",
     bound: BoundChoice = "plain",
     gap_tolerance: float = GAP_TOLERANCE,
     time_limit: float | None = None,
@@ -93,13 +95,15 @@ def scenarios(
     """
     sigma, margin = threshold(sigma, margin)
     time_limit = None if time_limit is None else non_negative("time_limit", time_limit)
-    job, solving = checked(case, Options(pv, fixed_voltages, solver, bound, gap_tolerance))
+    job, solving = checked(
+        case, Options(pv, fixed_voltages, solver, bound, gap_tolerance, local_solver=local_solver)
+    )
     network = job.network
     table, notes = read_loads(loads, network)
 
     target = {"sigma": sigma, "margin": margin, "time_limit": time_limit}
     start = partial(_scenario_work, network.case, solving, sigma, margin, time_limit)
-    options = {**vars(solving), **target}
+    options = {**identity(solving), **target}
     study = Study("scenarios", network.case, options, dispatch_revision(network), start)
     # By content, so that an edited scenario is solved again and a repeated one only once.
     keys = [fingerprint(scenario) for scenario in table.values()]

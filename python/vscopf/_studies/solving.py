@@ -18,5 +18,11 @@ def checked(case: CaseSource, options: Options) -> tuple[Job, Options]:
     )
 
 
+def identity(options: Options) -> dict[str, object]:
+    """What a resume file is tied to. Those written before there was a choice count as "auto"."""
+    chosen = None if options.local_solver == "auto" else options.local_solver
+    return {**vars(options), "local_solver": chosen}
+
+
 def item_job(case: Case, options: Options, host: Host, time_limit: float | None = None) -> Job:
     return Job(case, replace(options, threads=host.threads), ItemControl(host, time_limit))

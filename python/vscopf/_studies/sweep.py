@@ -14,6 +14,7 @@ from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
 from vscopf._grid.limits import holds_sigma
 from vscopf._grid.network import PvChoice
+from vscopf._local.choice import LocalChoice
 from vscopf._plots.studies import plot_sweep
 from vscopf._results.answers import description
 from vscopf._results.study_tables import SweepTable
@@ -28,7 +29,7 @@ from vscopf._studies.records import (
 )
 from vscopf._studies.revisions import dispatch_revision
 from vscopf._studies.runner import Runner, Study
-from vscopf._studies.solving import checked, item_job
+from vscopf._studies.solving import checked, identity, item_job
 from vscopf._studies.workers import Host, Work
 from vscopf._support.errors import OptionError
 from vscopf._support.files import PathLike
@@ -78,6 +79,7 @@ def sweep(
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "native",
+    local_solver: LocalChoice = "auto",
     bound: BoundChoice = "plain",
     gap_tolerance: float = GAP_TOLERANCE,
     executor: Executor | None = None,
@@ -100,11 +102,13 @@ def sweep(
     if count < 2:
         raise OptionError("points must be at least 2, for the two ends")
     required = None if sigmas is None else _thresholds(sigmas)
-    job, solving = checked(case, Options(pv, fixed_voltages, solver, bound, gap_tolerance))
+    job, solving = checked(
+        case, Options(pv, fixed_voltages, solver, bound, gap_tolerance, local_solver=local_solver)
+    )
     network = job.network
     start = partial(_sweep_work, network.case, solving)
     study = Study(
-        "sweep", network.case, vars(solving), dispatch_revision(network), start, batch_size=5
+        "sweep", network.case, identity(solving), dispatch_revision(network), start, batch_size=5
     )
     runner = Runner(study, executor, workers, resume, progress)
 

@@ -32,6 +32,7 @@ class Options:
     gap_tolerance: float = GAP_TOLERANCE
     threads: int | None = None
     memory_limit_mb: float | None = None
+    local_solver: str = "auto"
 
 
 class Job:
@@ -47,7 +48,7 @@ class Job:
             problem.add_opf(self.network.grid)
         stages = _Stages(control)
         self.solvers = _core.Solvers(
-            local=local_solver(control),
+            local=local_solver(options.local_solver, control),
             conic=conic,
             predict=conic.predicted_seconds,
             recover=partial(recover_voltage, self.network),

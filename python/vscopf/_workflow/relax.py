@@ -9,6 +9,7 @@ from vscopf import _core
 from vscopf._case.load import CaseSource
 from vscopf._conic.recovery import eigenvalue_ratio, recover_voltage, spectrum
 from vscopf._grid.network import PvChoice
+from vscopf._local.choice import LocalChoice
 from vscopf._results.answers import description
 from vscopf._results.documents import finite
 from vscopf._results.result import History, Relaxation
@@ -27,6 +28,7 @@ def relax(
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "auto",
+    local_solver: LocalChoice = "auto",
     lmi: LmiChoice = "subspace",
     time_limit: float | None = None,
     memory_limit_mb: float | None = None,
@@ -43,7 +45,13 @@ def relax(
     whole_lmi = one_of("lmi", lmi, LMI_CHOICES) == "whole"
     control = Control(time_limit, verbose)
     options = Options(
-        pv, fixed_voltages, solver, "plain", threads=threads, memory_limit_mb=memory_limit_mb
+        pv,
+        fixed_voltages,
+        solver,
+        "plain",
+        threads=threads,
+        memory_limit_mb=memory_limit_mb,
+        local_solver=local_solver,
     )
     job = Job(case, options, control)
 

@@ -8,6 +8,7 @@ import numpy as np
 from vscopf import _core
 from vscopf._case.load import CaseSource
 from vscopf._grid.network import InjectorKind, PvChoice
+from vscopf._local.choice import LocalChoice
 from vscopf._results.result import Relaxation, Result
 from vscopf._support.control import Control
 from vscopf._support.errors import OptionError
@@ -23,6 +24,7 @@ def solve(
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "auto",
+    local_solver: LocalChoice = "auto",
     bound: BoundChoice = "auto",
     gap_tolerance: float = GAP_TOLERANCE,
     warm_start: Result | Relaxation | None = None,
@@ -41,6 +43,7 @@ def solve(
         pv: The Jacobian's PV buses: "case", "none" or bus numbers.
         fixed_voltages: Magnitudes, per unit by bus number, that replace those buses' limits.
         solver: "auto", "native", or a cvxpy solver that takes PSD cones.
+        local_solver: "native" or "ipopt". "auto" is the first, and falls back on the second.
         bound: The relaxation behind the bound. "auto" adds the LMI where it is predicted to be
             quick and the plain bound leaves a gap.
         gap_tolerance: The largest gap that is called optimal.
@@ -52,7 +55,9 @@ def solve(
         verbose: Whether the solvers print their iterations.
     """
     sigma, margin = threshold(sigma, margin)
-    options = Options(pv, fixed_voltages, solver, bound, gap_tolerance, threads, memory_limit_mb)
+    options = Options(
+        pv, fixed_voltages, solver, bound, gap_tolerance, threads, memory_limit_mb, local_solver
+    )
     job = Job(case, options, Control(time_limit, verbose))
     warm = None if warm_start is None else _start_from(job, warm_start)
     return job.control.run("solve", progress, partial(cheapest_dispatch, job, sigma, margin, warm))
@@ -75,6 +80,7 @@ def max_sigma(
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "auto",
+    local_solver: LocalChoice = "auto",
     bound: BoundChoice = "auto",
     gap_tolerance: float = GAP_TOLERANCE,
     time_limit: float | None = None,
@@ -87,7 +93,9 @@ def max_sigma(
 
     The arguments are those of `solve`. The bound and the gap are on the cost at that σ_min.
     """
-    options = Options(pv, fixed_voltages, solver, bound, gap_tolerance, threads, memory_limit_mb)
+    options = Options(
+        pv, fixed_voltages, solver, bound, gap_tolerance, threads, memory_limit_mb, local_solver
+    )
     job = Job(case, options, Control(time_limit, verbose))
 
     def work() -> Result:

@@ -2,6 +2,7 @@
 
 #include "bindings/bindings.hpp"
 #include "local/sigma_constraint.hpp"
+#include "nlp/solver.hpp"
 #include "problem/opf.hpp"
 
 namespace vscopf::bindings {
@@ -35,6 +36,7 @@ void bind_problem(py::module_& module) {
                expression.push_back({variable, coefficient});
              problem.add_row(expression, {lower, upper});
            })
+      .def("stored_values", &Problem::stored_values)
       .def("values_at",
            [](const Problem& problem, const ComplexVector& voltage, const ComplexVector& outputs) {
              Values values = problem.stored_values();
@@ -80,8 +82,8 @@ void bind_programs(py::module_& module) {
 
   py::class_<nlp::Settings>(module, "LocalSettings")
       .def(py::init<>())
-      .def_readonly("most_iterations", &nlp::Settings::most_iterations)
-      .def_readonly("adaptive", &nlp::Settings::adaptive)
+      .def_readwrite("most_iterations", &nlp::Settings::most_iterations)
+      .def_readwrite("adaptive", &nlp::Settings::adaptive)
       .def_readonly("warm", &nlp::Settings::warm)
       .def_readonly("barrier", &nlp::Settings::barrier)
       .def_readonly("push", &nlp::Settings::push);
@@ -91,6 +93,7 @@ void bind_programs(py::module_& module) {
       .def_readwrite("x", &nlp::Solution::x)
       .def_readonly("multipliers", &nlp::Solution::multipliers)
       .def_readonly("converged", &nlp::Solution::converged)
+      .def_readonly("solver", &nlp::Solution::solver)
       .def_readonly("status", &nlp::Solution::status)
       .def_readonly("iterations", &nlp::Solution::iterations);
 
@@ -108,11 +111,70 @@ void bind_programs(py::module_& module) {
       "sigma"_a = 0, "penalty"_a = 0, "follow"_a = false, WithoutGil());
 }
 
+void bind_native_solver(py::module_& module) {
+  py::class_<nlp::Progress>(module, "LocalProgress")
+      .def_readonly("iteration", &nlp::Progress::iteration)
+      .def_readonly("restoring", &nlp::Progress::restoring)
+      .def_readonly("objective", &nlp::Progress::objective)
+      .def_readonly("violation", &nlp::Progress::violation)
+      .def_readonly("dual_error", &nlp::Progress::dual_error)
+      .def_readonly("barrier", &nlp::Progress::barrier)
+      .def_readonly("shift", &nlp::Progress::shift)
+      .def_readonly("step", &nlp::Progress::step);
+
+  py::class_<nlp::Workspace>(module, "NativeLocalSolver")
+      .def(py::init<>())
+      .def(
+          "solve",
+          [](nlp::Workspace& workspace, const nlp::Program& program, nlp::Settings settings,
+             const std::function<void(nlp::Progress)>& observe) {
+            if (observe) settings.observe = observe;
+            const py::gil_scoped_release release;
+            return nlp::solve(program, settings, workspace);
+          },
+          "program"_a, "settings"_a, "observe"_a = py::none());
+}
+
+// For programs that are not a grid's. A term is (factors, cosine, sine, angles).
+void bind_polar_builder(py::module_& module) {
+  using Sum = PolarProgram::Sum;
+  using Terms = std::vector<std::tuple<std::vector<int>, double, double, std::vector<int>>>;
+  using Row = std::tuple<double, double, int, Terms>;
+  module.def(
+      "program_of_terms",
+      [](const std::vector<std::tuple<double, double, double, int>>& variables,
+         const Terms& objective, const std::vector<Row>& rows) -> std::unique_ptr<nlp::Program> {
+        auto program = std::make_unique<PolarProgram>();
+        const auto known = [&](int index) {
+          if (index < 0 || index >= count(variables)) throw py::index_error("no such variable");
+          return index;
+        };
+        const auto add = [&](Sum sum, const Terms& terms) {
+          for (const auto& [factors, cosine, sine, angles] : terms) {
+            Term term = monomial(cosine);
+            for (const int factor : factors) term = term.times(known(factor));
+            if (!angles.empty())
+              term = {term.factors, cosine, sine, known(angles.at(0)), known(angles.at(1))};
+            program->add(sum, term);
+          }
+        };
+        for (const auto& [lower, upper, start, node] : variables)
+          program->add_variable(lower, upper, start, {node});
+        add(Sum::kObjective, objective);
+        for (const auto& [lower, upper, node, terms] : rows)
+          add(program->add_constraint(lower, upper, {node}), terms);
+        program->finish();
+        return program;
+      });
+}
+
 }  // namespace
 
 void bind_local(py::module_& module) {
   bind_problem(module);
   bind_programs(module);
+  bind_native_solver(module);
+  bind_polar_builder(module);
 }
 
 }  // namespace vscopf::bindings
