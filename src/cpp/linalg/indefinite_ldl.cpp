@@ -18,6 +18,15 @@ void make_room(std::vector<Item>& items, std::size_t needed) {
 
 std::size_t triangle_of(std::size_t size) { return size * (size + 1) / 2; }
 
+// From the multiple of four at or above each diagonal entry, which is all that a front reads.
+void clear_lower_part(double* matrix, std::size_t stride) {
+  constexpr std::size_t kNarrow = 48;  // up to which one call is quicker
+  if (stride <= kNarrow) return std::fill(matrix, matrix + stride * stride, 0.0);
+  for (std::size_t j = 0; j < stride; ++j) {
+    std::fill(matrix + j * stride + j / kLanes * kLanes, matrix + (j + 1) * stride, 0.0);
+  }
+}
+
 }  // namespace
 
 IndefiniteLdl::IndefiniteLdl(const AssemblyTree& tree)
@@ -108,7 +117,15 @@ void IndefiniteLdl::add_children(int front, int extras, PivotedFront& dense) {
     const double* value = stack_.data() + (stack_top_ = from.first_value);
     for (int j = 0; j < size; ++j) {
       double* const column = dense.matrix + places[j] * stride;
-      for (int i = j; i < size; ++i) column[places[i]] += *value++;
+      // Blocks keep their rows together, so most go four at a time.
+      for (int i = j; i < size;) {
+        if (i + kLanes <= size && places[i + kLanes - 1] == places[i] + kLanes - 1) {
+          store(column + places[i], load(column + places[i]) + load(value));
+          i += kLanes, value += kLanes;
+        } else {
+          column[places[i++]] += *value++;
+        }
+      }
     }
   }
 }
@@ -148,7 +165,7 @@ bool IndefiniteLdl::factor(const double* diagonal, const double* entries, double
                        inverse_.data() + next.first_pivot,
                        scratch_.data()};
 
-    std::fill_n(dense.matrix, stride * stride, 0.0);
+    clear_lower_part(dense.matrix, stride);
     std::copy_n(tree_.members.data() + front.first_member, size - extras, dense.unknowns + extras);
     for (int k = extras; k < dense.candidates; ++k) {
       dense.matrix[k * (stride + 1)] = diagonal[dense.unknowns[k]];
@@ -173,72 +190,6 @@ bool IndefiniteLdl::factor(const double* diagonal, const double* entries, double
     next.first_pivot += dense.pivots;
   }
   return true;
-}
-
-// x ← D⁻¹ L⁻¹ x
-VSCOPF_INLINE void IndefiniteLdl::forward(const Factor& factor, double* x) {
-  const std::ptrdiff_t stride = PivotedFront::stride_for(factor.size);
-  const int* const unknowns = unknowns_.data() + factor.first_unknown;
-  const double* const lower = values_.data() + factor.first_value;
-  const InversePivot* const inverse = inverse_.data() + factor.first_pivot;
-  double* const dense = scratch_.data();
-  for (int i = 0; i < factor.size; i += kLanes) {
-    Lanes known = all(0);
-    for (int j = 0; j < std::min(i, factor.pivots); ++j) {
-      known += dense[j] * load(lower + j * stride + i);
-    }
-    store(dense + i, known);
-    for (int k = i; k < std::min(i + kLanes, factor.size); ++k) {
-      double rest = x[unknowns[k]] - dense[k];
-      for (int j = i; j < std::min(k, factor.pivots); ++j) rest -= dense[j] * lower[j * stride + k];
-      x[unknowns[k]] = dense[k] = rest;
-    }
-  }
-  double above = 0;
-  for (int j = 0; j < factor.pivots; ++j) {
-    const double next = j + 1 < factor.pivots ? dense[j + 1] : 0;
-    x[unknowns[j]] = above + inverse[j].diagonal * dense[j] + inverse[j].below * next;
-    above = inverse[j].below * dense[j];
-  }
-}
-
-// x ← L⁻ᵀ x
-VSCOPF_INLINE void IndefiniteLdl::backward(const Factor& factor, double* x) {
-  const std::ptrdiff_t stride = PivotedFront::stride_for(factor.size);
-  const int* const unknowns = unknowns_.data() + factor.first_unknown;
-  double* const dense = scratch_.data();
-  for (int i = 0; i < stride; ++i) dense[i] = i < factor.size ? x[unknowns[i]] : 0;
-  for (int j = factor.pivots - 1; j >= 0; --j) {
-    const double* const column = values_.data() + factor.first_value + j * stride;
-    const int aligned = PivotedFront::stride_for(j + 1);
-    Lanes known = all(0);
-    for (int i = aligned; i < stride; i += kLanes) known += load(column + i) * load(dense + i);
-    double rest = dense[j] - sum(known);
-    for (int i = aligned - 1; i > j; --i) rest -= column[i] * dense[i];
-    x[unknowns[j]] = dense[j] = rest;
-  }
-}
-
-void IndefiniteLdl::solve(double* x) {
-  const int leaves = count(tree_.leaves) - 1;
-  for (int l = 0; l < leaves; ++l) {
-    const double share = x[tree_.leaves[l].unknown] * leaf_inverse_[l];
-    for (int k = tree_.leaves[l].first_link; k < tree_.leaves[l + 1].first_link; ++k) {
-      x[tree_.links[k].neighbour] -= share * link_values_[k];
-    }
-  }
-  vectorised([&]() VSCOPF_KERNEL {
-    for (const Factor& factor : factors_) forward(factor, x);
-    for (auto factor = factors_.rbegin(); factor != factors_.rend(); ++factor) backward(*factor, x);
-  });
-  for (int l = 0; l < leaves; ++l) {
-    if (leaf_inverse_[l] == 0) continue;
-    double rest = x[tree_.leaves[l].unknown];
-    for (int k = tree_.leaves[l].first_link; k < tree_.leaves[l + 1].first_link; ++k) {
-      rest -= link_values_[k] * x[tree_.links[k].neighbour];
-    }
-    x[tree_.leaves[l].unknown] = rest * leaf_inverse_[l];
-  }
 }
 
 }  // namespace vscopf::detail

@@ -37,16 +37,25 @@ VSCOPF_INLINE Lanes operator/(const Lanes& a, const Lanes& b) { return {VSCOPF_L
 #undef VSCOPF_LANEWISE
 
 VSCOPF_INLINE Lanes all(double x) { return {Register{x, x, x, x}}; }
-VSCOPF_INLINE Lanes operator*(double a, const Lanes& b) { return all(a) * b; }
+VSCOPF_INLINE Lanes operator*(double a, const Lanes& b) {
+#if defined(__GNUC__)
+  return {a * b.v};  // one broadcast, where GCC would build all(a) from halves
+#else
+  return all(a) * b;
+#endif
+}
 VSCOPF_INLINE Lanes operator-(const Lanes& a) { return -1.0 * a; }
 VSCOPF_INLINE void operator+=(Lanes& a, const Lanes& b) { a = a + b; }
 
-VSCOPF_INLINE Lanes load(const double* from) {
-  Lanes a;
-  std::memcpy(&a.v, from, sizeof a.v);
-  return a;
-}
+#if defined(__GNUC__)
+// GCC splits a memcpy of a register into halves, which stalls the next load.
+typedef double Unaligned __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
+VSCOPF_INLINE Lanes load(const double* from) { return {*reinterpret_cast<const Unaligned*>(from)}; }
+VSCOPF_INLINE void store(double* to, const Lanes& a) { *reinterpret_cast<Unaligned*>(to) = a.v; }
+#else
+VSCOPF_INLINE Lanes load(const double* from) { return {{from[0], from[1], from[2], from[3]}}; }
 VSCOPF_INLINE void store(double* to, const Lanes& a) { std::memcpy(to, &a.v, sizeof a.v); }
+#endif
 
 VSCOPF_INLINE Lanes sqrt(const Lanes& a) {
   return {Register{std::sqrt(a.v[0]), std::sqrt(a.v[1]), std::sqrt(a.v[2]), std::sqrt(a.v[3])}};
@@ -54,6 +63,14 @@ VSCOPF_INLINE Lanes sqrt(const Lanes& a) {
 VSCOPF_INLINE Lanes with_sign_of(const Lanes& a, const Lanes& sign) {
   return {Register{std::copysign(a.v[0], sign.v[0]), std::copysign(a.v[1], sign.v[1]),
                    std::copysign(a.v[2], sign.v[2]), std::copysign(a.v[3], sign.v[3])}};
+}
+VSCOPF_INLINE Lanes max(const Lanes& a, const Lanes& b) {
+#if defined(__GNUC__)
+  return {a.v > b.v ? a.v : b.v};
+#else
+  return {Register{std::fmax(a.v[0], b.v[0]), std::fmax(a.v[1], b.v[1]), std::fmax(a.v[2], b.v[2]),
+                   std::fmax(a.v[3], b.v[3])}};
+#endif
 }
 VSCOPF_INLINE bool all_positive(const Lanes& a) {
   return (a.v[0] > 0) & (a.v[1] > 0) & (a.v[2] > 0) & (a.v[3] > 0);

@@ -35,31 +35,35 @@ class FrontElimination {
   VSCOPF_INLINE double* w(int j) const { return front_.scratch + (j - panel_) * stride_; }
   VSCOPF_INLINE int top() const { return done_ & ~3; }
 
+  template <int kRows>
+  VSCOPF_INLINE void fetch_rows(int i, int j, const double* from, double* out) const {
+    Lanes sum[kRows];
+    for (int r = 0; r < kRows; ++r) sum[r] = load(from + i + kLanes * r);
+    const double *left = column(panel_) + i, *right = w(panel_) + j;
+    for (int t = panel_; t < done_; ++t, left += stride_, right += stride_) {
+      for (int r = 0; r < kRows; ++r) sum[r] = sum[r] - *right * load(left + kLanes * r);
+    }
+    for (int r = 0; r < kRows; ++r) store(out + i + kLanes * r, sum[r]);
+  }
+
   // Puts column j into `out`, apart from its diagonal entry, which is returned.
   VSCOPF_INLINE double fetch(int j, double* out) const {
-    const double* weights = w(panel_) + j;
-    for (int i = top(); i < stride_; i += kLanes) {
-      Lanes sum = load(column(j) + i);
-      if (i < j) {
-        const auto at = [&](int k) VSCOPF_KERNEL { return k < j ? column(k)[j] : column(j)[k]; };
-        sum = {Register{at(i), at(i + 1), at(i + 2), at(i + 3)}};
-      }
-      for (int t = 0; t < done_ - panel_; ++t) {
-        sum = sum - weights[t * stride_] * load(column(panel_ + t) + i);
-      }
-      store(out + i, sum);
-    }
-    for (int i = top(); i < done_; ++i) out[i] = 0;
+    double* const whole = column(j);
+    for (int i = done_; i < j; ++i) whole[i] = column(i)[j];
+    int i = top();
+    for (; i + 4 * kLanes <= stride_; i += 4 * kLanes) fetch_rows<4>(i, j, whole, out);
+    for (; i < stride_; i += kLanes) fetch_rows<1>(i, j, whole, out);
+    for (i = top(); i < done_; ++i) out[i] = 0;
     return std::exchange(out[j], 0.0);
   }
 
   VSCOPF_INLINE double largest(const double* entries) const {
-    double even = 0, odd = 0;
-    for (int i = done_ & ~1; i < front_.size; i += 2) {
-      even = std::max(even, std::abs(entries[i]));
-      odd = std::max(odd, std::abs(entries[i + 1]));
+    Lanes most = all(0);
+    for (int i = top(); i < stride_; i += kLanes) {
+      const Lanes next = load(entries + i);
+      most = max(most, max(next, -next));
     }
-    return std::max(even, odd);
+    return std::max(std::max(most.v[0], most.v[1]), std::max(most.v[2], most.v[3]));
   }
 
   VSCOPF_INLINE static double growth(double entry, double pivot) {
@@ -156,8 +160,9 @@ class FrontElimination {
     }
     for (int j = top(); j < stride_; j += kLanes) {
       int i = j;
-      for (; i + 2 * kLanes <= stride_; i += 2 * kLanes) update_tile<2>(i, j);
-      if (i < stride_) update_tile<1>(i, j);
+      for (; i + 3 * kLanes <= stride_; i += 3 * kLanes) update_tile<3>(i, j);
+      if (i + 2 * kLanes == stride_) update_tile<2>(i, j);
+      if (i + kLanes == stride_) update_tile<1>(i, j);
     }
     panel_ = done_;
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <numeric>
 #include <stdexcept>
 #include <utility>
@@ -22,7 +23,7 @@ class Numbering {
     for (const int part : key) hash = (hash + static_cast<std::uint32_t>(part)) * 2654435761u;
     int& latest = latest_[(std::uint64_t{hash} * latest_.size()) >> 32];
     for (int k = latest; k >= 0; k = earlier_[k]) {
-      if (keys[k] == key) return k;
+      if (std::equal(key.begin(), key.end(), keys[k].begin(), std::equal_to<>())) return k;
     }
     keys.push_back(key);
     earlier_.push_back(latest);
