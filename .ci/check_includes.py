@@ -1,4 +1,4 @@
-"""Fails if a C++ folder includes one that it may not use. docs/architecture.md gives the reasons."""
+"""Fails if a C++ folder includes one that it may not use."""
 
 import re
 import sys

@@ -4,13 +4,20 @@ import argparse
 import json
 import os
 import platform
+import resource
+import sys
 import time
+import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from importlib import metadata
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, TypeVar
 
 import psutil
+
+import vscopf
 
 T = TypeVar("T")
 _PACKAGES = ("vscopf", "numpy", "scipy", "cvxpy", "clarabel", "casadi")
@@ -24,6 +31,19 @@ def timed(job: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
         result = job()
         times.append(time.perf_counter() - started)
     return result, min(times)
+
+
+def _call(job: str, case: str, options: dict[str, Any]) -> tuple[Any, float]:
+    warnings.simplefilter("ignore", vscopf.CaseWarning)
+    result = getattr(vscopf, job)(case, progress=False, **options)
+    unit = 1 if sys.platform == "darwin" else 1024
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def alone(job: str, case: str, **options: Any) -> tuple[Any, float]:
+    """The result from a process of its own, and that process's peak memory in MB."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return pool.submit(_call, job, case, options).result()
 
 
 def _machine() -> dict[str, Any]:

@@ -3,17 +3,12 @@
 import argparse
 import logging
 import os
-import resource
-import sys
 import warnings
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from typing import Any
 from unittest import mock
 
 import vscopf
 from pglib import baselines
-from report import Report
+from report import Report, alone
 from vscopf import _core
 from vscopf._conic.choice import ConicSolver
 from vscopf._support.control import Control
@@ -84,19 +79,6 @@ def _race_one(name: str, sigma: float, threads: int) -> tuple[float, float, list
     with mock.patch.object(ConicSolver, "__call__", both):
         dispatcher.relaxations.solve(sigma)
     return controls["CLARABEL"].seconds()["conic"], controls["native"].seconds()["conic"], bounds
-
-
-def _call(job: str, case: str, options: dict[str, Any]) -> tuple[Any, float]:
-    warnings.simplefilter("ignore", vscopf.CaseWarning)
-    result = getattr(vscopf, job)(case, progress=False, **options)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-
-
-def alone(job: str, case: str, **options: Any) -> tuple[Any, float]:
-    """The result from a process of its own, and that process's peak memory in MB."""
-    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
-        return pool.submit(_call, job, case, options).result()
 
 
 def large(report: Report, threads: int) -> None:

@@ -26,6 +26,7 @@ from vscopf._support.errors import (
     VscopfError,
 )
 from vscopf._workflow.export import cvxpy_model, export_sdpa
+from vscopf._workflow.planning import max_loading, reinforce
 from vscopf._workflow.relax import relax
 from vscopf._workflow.solve import max_sigma, solve
 
@@ -60,9 +61,11 @@ __all__ = [
     "get_include",
     "load_case",
     "load_result",
+    "max_loading",
     "max_sigma",
     "paper",
     "power_flow",
+    "reinforce",
     "relax",
     "scenarios",
     "solve",

@@ -82,7 +82,7 @@ class Margin:
     flow: Flow
     today: FlowSolution
     curve: Curve | None
-    at_end: FlowSolution
+    at_waypoint: FlowSolution | None
     load: float
 
 class MarginTracer:
@@ -354,9 +354,50 @@ class Dispatcher:
     problem: Problem
     relaxations: Relaxations
     failure: str
-    plain_optimum: tuple[float, Complexes] | None  # its σ_min and voltages
+    plain_optimum: tuple[float, Schedule] | None  # with its σ_min
     def __init__(self, problem: Problem, solvers: Solvers, /) -> None: ...
     def find_optima(self, first: Values | None = ...) -> None: ...
     def prove_infeasible(self) -> bool: ...
     def at_threshold(self, sigma: float | None, warm: Values | None = ...) -> Answer: ...
     def at_peak(self) -> Answer: ...
+
+class Schedule:
+    voltage: Complexes
+    outputs: Complexes
+    capacitors: Floats
+    def __init__(self, voltage: Complexes, outputs: Complexes, capacitors: Floats, /) -> None: ...
+
+class SecureAnswer(Answer):
+    reached: list[float]
+    traced_to: list[float]
+    prices: list[float]
+    binding: list[int]
+    only_together: bool
+
+class SecureDispatcher:
+    def __init__(
+        self,
+        plain: Dispatcher,
+        margins: list[tuple[Outage, float]],
+        stress: Stress,
+        screener: Callable[[Schedule, list[int], list[float]], list[float]],
+        /,
+    ) -> None: ...
+    def cheapest(
+        self, sigma: float | None, warm: Values | None, fallback: Schedule | None, /
+    ) -> SecureAnswer: ...
+    def largest(self) -> SecureAnswer: ...
+    def least_capacitors(self, candidates: list[int], largest: float, /) -> Schedule | None: ...
+
+def outage_kind(grid: Grid, outage: Outage, /) -> Literal["held", "islanded", "slack_lost"]: ...
+def cut_off_buses(grid: Grid, outage: Outage, /) -> list[int]: ...
+def growing_load(grid: Grid, outputs: Complexes, stress: Stress, /) -> float: ...
+def tracer_for(grid: Grid, schedule: Schedule, stress: Stress, /) -> MarginTracer: ...
+def trace_required(
+    tracer: MarginTracer,
+    outage: Outage,
+    target: float,
+    further: float,
+    interrupted: Callable[[], bool] | None,
+    /,
+) -> Margin: ...

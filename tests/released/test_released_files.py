@@ -10,8 +10,8 @@ import pytest
 import vscopf
 from grids import edited
 from vscopf import _core
-from vscopf._studies.journal import Journal, study_fingerprint
-from vscopf._studies.revisions import Revision
+from vscopf._parallel.journal import Journal, study_fingerprint
+from vscopf._parallel.revisions import Revision
 
 HERE = Path(__file__).parent
 CASE = vscopf.load_case(HERE / "six.m")

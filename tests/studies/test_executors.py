@@ -12,8 +12,8 @@ import pytest
 
 import vscopf
 from vscopf._cli.main import main
-from vscopf._studies.revisions import Revision
-from vscopf._studies.runner import Runner, Study
+from vscopf._parallel.revisions import Revision
+from vscopf._parallel.runner import Runner, Study
 
 PATIENCE = 120  # seconds; only a hang gets this far
 

@@ -11,6 +11,7 @@ from typing import Any
 from vscopf._case.case import Case
 from vscopf._case.load import load_case
 from vscopf._grid.network import PvChoice
+from vscopf._grid.stress import PICKUP_CHOICES
 from vscopf._local.choice import LOCAL_CHOICES
 from vscopf._results.documents import Document
 from vscopf._support.errors import OutputError
@@ -62,6 +63,53 @@ def add_threshold(parser: argparse.ArgumentParser) -> None:
         metavar="5%",
         help="the same, as a rise over the plain OPF's sigma_min (5%% or 0.05)",
     )
+
+
+def add_direction(group: argparse._ActionsContainer, pickup: bool = True) -> None:
+    places = "BUSES|area:N|zone:N"
+    group.add_argument("--sink", metavar=places, help="whose load grows (default: all)")
+    group.add_argument("--source", metavar=places, help="whose generators supply it, by PMAX")
+    if pickup:
+        group.add_argument("--pickup", choices=PICKUP_CHOICES, help="who replaces a lost generator")
+
+
+def add_margins(parser: argparse.ArgumentParser, targets: bool = True) -> None:
+    group = parser.add_argument_group("loading margins")
+    if targets:
+        group.add_argument(
+            "--loading-margin",
+            type=fraction,
+            metavar="5%",
+            help="more load that the intact grid must carry",
+        )
+        group.add_argument(
+            "--outage-margin", type=fraction, metavar="5%", help="the same after each outage"
+        )
+    group.add_argument(
+        "--outages", metavar="all|branches|gens|FILE", help="or a list like branch:10,gen:2"
+    )
+    group.add_argument("--except-outages", metavar="branch:10,gen:2", help="left out of that list")
+    group.add_argument(
+        "--reactive-limits",
+        action=argparse.BooleanOptionalAction,
+        help="as the load grows (default: on)",
+    )
+    add_direction(group)
+
+
+def margin_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Those that the command has, and that were given."""
+    names = (
+        "loading_margin",
+        "outage_margin",
+        "outages",
+        "except_outages",
+        "reactive_limits",
+        "pickup",
+        "sink",
+        "source",
+    )
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
 def add_problem_options(parser: argparse.ArgumentParser, solver: str = "auto") -> None:
@@ -159,6 +207,11 @@ def fraction(text: str) -> float:
         return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not like 5% or 0.05") from None
+
+
+def word(text: str) -> str:
+    """A choice, which may be spelled with dashes as options are."""
+    return text.replace("-", "_")
 
 
 def _pv(text: str) -> PvChoice:

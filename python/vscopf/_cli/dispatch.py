@@ -1,15 +1,19 @@
-"""The commands solve, max-sigma, relax and info."""
+"""The commands solve, max-sigma, max-loading, reinforce, relax and info."""
 
 import argparse
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from vscopf._cli import common
+from vscopf._cli.execution import add_executor_options, execution_options
 from vscopf._results.result import Result, load_result
 from vscopf._support.errors import OptionError
+from vscopf._support.files import refuse_input
 from vscopf._support.options import LMI_CHOICES
 from vscopf._workflow.info import info
+from vscopf._workflow.planning import max_loading, reinforce
 from vscopf._workflow.relax import relax
 from vscopf._workflow.solve import max_sigma, solve
 
@@ -20,9 +24,25 @@ def register(commands: common.Commands) -> None:
     common.add_threshold(parser)
     parser.add_argument("--warm-start", metavar="FILE.json", help="an earlier result")
     _add_dispatch_options(parser)
+    common.add_margins(parser)
+    add_executor_options(parser)
 
     parser = common.add_command(commands, "max-sigma", "find the most stable dispatch", _max_sigma)
     _add_dispatch_options(parser)
+
+    job = "find the dispatch with the largest loading margin, intact or after outages"
+    parser = common.add_command(commands, "max-loading", job, _max_loading)
+    _add_dispatch_options(parser)
+    common.add_margins(parser, targets=False)
+    add_executor_options(parser)
+
+    job = "find the least capacitors that meet loading margins, and the dispatch with them"
+    parser = common.add_command(commands, "reinforce", job, _reinforce)
+    parser.add_argument("--candidates", metavar="BUSES|area:N|zone:N", help="default: the PQ buses")
+    parser.add_argument("--max-mvar", type=float, metavar="MVAR", help="the largest at one bus")
+    _add_dispatch_options(parser)
+    common.add_margins(parser)
+    add_executor_options(parser)
 
     job = "solve the SDP relaxation alone: a bound, not a dispatch"
     parser = common.add_command(commands, "relax", job, _relax)
@@ -63,14 +83,34 @@ def _written(arguments: argparse.Namespace, result: Result) -> common.Outcome:
     return result, result.verified
 
 
+def _with_margins(
+    arguments: argparse.Namespace, job: Callable[..., Result], **more: Any
+) -> common.Outcome:
+    options = _dispatch_options(arguments) | common.margin_options(arguments) | more
+    for listed in (arguments.outages, arguments.except_outages):
+        written = arguments.csv and str(Path(arguments.csv, "outages.csv"))
+        common.check_outputs(arguments, listed, arguments.out)
+        if written and not arguments.overwrite_input:
+            refuse_input(written, listed)
+    with execution_options(arguments) as execution:
+        return _written(arguments, job(**options | execution))
+
+
 def _solve(arguments: argparse.Namespace) -> common.Outcome:
-    result = solve(
-        sigma=arguments.sigma,
-        margin=arguments.margin,
-        warm_start=arguments.warm_start and load_result(arguments.warm_start),
-        **_dispatch_options(arguments),
+    warm_start = arguments.warm_start and load_result(arguments.warm_start)
+    return _with_margins(
+        arguments, solve, sigma=arguments.sigma, margin=arguments.margin, warm_start=warm_start
     )
-    return _written(arguments, result)
+
+
+def _max_loading(arguments: argparse.Namespace) -> common.Outcome:
+    return _with_margins(arguments, max_loading)
+
+
+def _reinforce(arguments: argparse.Namespace) -> common.Outcome:
+    return _with_margins(
+        arguments, reinforce, candidates=arguments.candidates, max_mvar=arguments.max_mvar
+    )
 
 
 def _max_sigma(arguments: argparse.Namespace) -> common.Outcome:

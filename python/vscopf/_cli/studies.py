@@ -3,14 +3,13 @@
 import argparse
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from vscopf._case.case import Case
 from vscopf._cli import common
+from vscopf._cli.execution import add_executor_options, execution_options
 from vscopf._plots.figure import figure_type, picture_format
 from vscopf._results.result import Result
 from vscopf._results.tables import Table
@@ -19,42 +18,49 @@ from vscopf._studies.contingencies import Contingencies
 from vscopf._studies.contingency import SORT_CHOICES, contingency
 from vscopf._studies.paper.reproduction import paper
 from vscopf._studies.scenarios import Scenarios, scenarios
-from vscopf._studies.sweep import Sweep, sweep
+from vscopf._studies.sweep import AXES, Sweep, sweep
 from vscopf._support.errors import OptionError, ResultError
-from vscopf._support.extras import import_extra
 from vscopf._support.files import make_folder
 from vscopf._workflow.solve import solve
-
-_CONNECT_SECONDS = 10
 
 
 def register(commands: common.Commands) -> None:
     job = "find sigma_min, the weak buses and the loading margin of an operating point"
     parser = _add_study(commands, "analyze", job, _analyze, "the nose curve")
     _add_flow_options(parser)
+    common.add_direction(parser, pickup=False)
 
-    job = "trace the cost of stability, from the plain OPF to the largest sigma_min"
+    job = "trace the cost of stability, from the plain OPF to the largest sigma_min or margin"
     parser = _add_study(commands, "sweep", job, _sweep, "the points")
     group = parser.add_mutually_exclusive_group()
     group.add_argument("--points", type=int, metavar="N", help="evenly spaced (default: 20)")
     group.add_argument("--sigmas", type=float, nargs="+", metavar="S", help="or these thresholds")
+    for name in ("--loading-margins", "--outage-margins"):
+        group.add_argument(name, type=common.fraction, nargs="+", metavar="5%", help="or these")
+    parser.add_argument(
+        "--over", type=common.word, choices=AXES, help="what the points are levels of"
+    )
+    parser.add_argument(
+        "--hold-sigma", type=float, metavar="S", help="sigma_min to hold at each margin"
+    )
     _add_solving_options(parser)
-    _add_executor_options(parser)
+    add_executor_options(parser, resume=True)
 
     job = "take out each branch and generator in turn"
     parser = _add_study(commands, "contingency", job, _contingency, "the outages")
     _add_flow_options(parser)
+    common.add_direction(parser)
     parser.add_argument(
         "--no-margins", action="store_true", help="skip the loading margins: quicker"
     )
     parser.add_argument(
         "--sort",
-        type=lambda text: text.replace("-", "_"),
+        type=common.word,
         choices=SORT_CHOICES,
         default="sigma_min",
         help="the table's order",
     )
-    _add_executor_options(parser)
+    add_executor_options(parser, resume=True)
 
     job = "solve each load scenario of a CSV or .xlsx file"
     parser = _add_study(commands, "scenarios", job, _scenarios, "the scenarios")
@@ -62,7 +68,7 @@ def register(commands: common.Commands) -> None:
     common.add_threshold(parser)
     _add_solving_options(parser)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each scenario")
-    _add_executor_options(parser)
+    add_executor_options(parser, resume=True)
 
     job = "redo the tables and figures of the paper"
     parser = common.add_command(commands, "paper", job, _paper, takes_case=False)
@@ -94,13 +100,7 @@ def _add_flow_options(parser: argparse.ArgumentParser) -> None:
 def _add_solving_options(parser: argparse.ArgumentParser) -> None:
     common.add_problem_options(parser, solver="native")
     common.add_bound_options(parser, bound="plain")
-
-
-def _add_executor_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_mutually_exclusive_group()
-    group.add_argument("--workers", type=int, metavar="N", help="local (default: as pays off)")
-    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    parser.add_argument("--resume", metavar="FILE", help="keep finished items here, and reuse them")
+    common.add_margins(parser)
 
 
 def _case(arguments: argparse.Namespace) -> Case:
@@ -126,28 +126,15 @@ def _operating_point(arguments: argparse.Namespace) -> Case | Result:
 
 
 def _solving(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = ("pv", "solver", "local_solver", "bound", "gap_tolerance")
-    shared = {name: getattr(arguments, name) for name in names}
-    return {**shared, "fixed_voltages": dict(arguments.fix_voltage)}
-
-
-@contextmanager
-def _execution(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    options = {"resume": arguments.resume, "progress": common.progress(arguments)}
-    if arguments.scheduler is None:
-        yield {**options, "workers": arguments.workers}
-        return
-    distributed = import_extra("distributed", "dask")
-    try:
-        client = distributed.Client(
-            arguments.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
-        )
-    except (OSError, ValueError) as error:
-        raise OptionError(f"--scheduler: cannot reach {arguments.scheduler}: {error}") from None
-    with client:
-        if not client.nthreads():
-            print("vscopf: the cluster has no workers yet; waiting", file=sys.stderr)
-        yield {**options, "executor": client.get_executor(pure=False)}
+    shared = {
+        name: getattr(arguments, name)
+        for name in ("pv", "solver", "local_solver", "bound", "gap_tolerance")
+    }
+    return {
+        **shared,
+        **common.margin_options(arguments),
+        "fixed_voltages": dict(arguments.fix_voltage),
+    }
 
 
 def _write(
@@ -171,7 +158,7 @@ def _analyze(arguments: argparse.Namespace) -> common.Outcome:
     study = analyze(
         point,
         pv=arguments.pv,
-        reactive_limits=arguments.reactive_limits,
+        **common.margin_options(arguments),
         progress=common.progress(arguments),
     )
     _write(arguments, study, study.curve)
@@ -182,11 +169,11 @@ def _contingency(arguments: argparse.Namespace) -> common.Outcome:
     point = _operating_point(arguments)
     if isinstance(point, Result) and not point.verified:
         return point, False
-    with _execution(arguments) as execution:
+    with execution_options(arguments) as execution:
         study = contingency(
             point,
             pv=arguments.pv,
-            reactive_limits=arguments.reactive_limits,
+            **common.margin_options(arguments),
             margins=not arguments.no_margins,
             sort=arguments.sort,
             **execution,
@@ -196,8 +183,15 @@ def _contingency(arguments: argparse.Namespace) -> common.Outcome:
 
 
 def _sweep(arguments: argparse.Namespace) -> common.Outcome:
-    case, thresholds = _case(arguments), {"points": arguments.points, "sigmas": arguments.sigmas}
-    with _execution(arguments) as execution:
+    case, names = (
+        _case(arguments),
+        ("points", "sigmas", "loading_margins", "outage_margins", "over"),
+    )
+    thresholds = {
+        "sigma": arguments.hold_sigma,
+        **{name: getattr(arguments, name) for name in names},
+    }
+    with execution_options(arguments) as execution:
         study = sweep(case, **thresholds, **_solving(arguments), **execution)
     _write(arguments, study, study.points)
     return study, not np.isnan(study.points.cost).any()
@@ -207,7 +201,7 @@ def _scenarios(arguments: argparse.Namespace) -> common.Outcome:
     case = _case(arguments)
     common.check_outputs(arguments, arguments.loads, arguments.plot, arguments.csv)
     target = {name: getattr(arguments, name) for name in ("sigma", "margin", "time_limit")}
-    with _execution(arguments) as execution:
+    with execution_options(arguments) as execution:
         study = scenarios(case, arguments.loads, **target, **_solving(arguments), **execution)
     _write(arguments, study, study.scenarios)
     return study, not np.isnan(study.scenarios.cost).any()

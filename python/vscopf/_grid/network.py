@@ -32,6 +32,8 @@ class Buses:
     island: Integers
     slack: Flags
     pv: Flags
+    """In the Jacobian. `regulates` is for power flows."""
+    regulates: Flags
     load: Complexes
     voltage: Complexes
     vmin: Floats
@@ -109,7 +111,7 @@ def _spread(values: NDArray[Any], rows: Integers, size: int) -> NDArray[Any]:
     return spread
 
 
-def _bus_number(option: str, value: object) -> int:
+def bus_number(option: str, value: object) -> int:
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
         if abs(number) < 2**53 and number.is_integer():
@@ -122,13 +124,13 @@ def _pv_buses(pv: PvChoice) -> list[int] | None:
         return None if pv == "case" else []
     if isinstance(pv, str | bytes) or not isinstance(pv, Iterable):
         raise OptionError(f'pv must be "case", "none" or a list of bus numbers, not {pv!r}')
-    return [_bus_number("pv", bus) for bus in pv]
+    return [bus_number("pv", bus) for bus in pv]
 
 
 def _fixed_voltages(fixed: Mapping[int, float] | None) -> dict[int, float]:
     if fixed is not None and not isinstance(fixed, Mapping):
         raise OptionError("fixed_voltages must map bus numbers to magnitudes in per unit")
     return {
-        _bus_number("fixed_voltages", bus): non_negative(f"fixed_voltages[{bus}]", magnitude)
+        bus_number("fixed_voltages", bus): non_negative(f"fixed_voltages[{bus}]", magnitude)
         for bus, magnitude in (fixed or {}).items()
     }

@@ -35,20 +35,26 @@ def plot_analysis(
 
 
 def plot_sweep(
-    path: PathLike, name: str, points: SweepTable, cost_unit: str, opf_sigma: float | None
+    path: PathLike,
+    name: str,
+    points: SweepTable,
+    cost_unit: str,
+    over: str,
+    opf_sigma: float | None,
 ) -> None:
     if np.isnan(points.cost).all():
         raise ResultError("the sweep found no dispatch, so there is nothing to draw")
     with panels(path, f"{name}: the cost of stability", 1, size=(7, 4.4)) as (panel,):
-        sigma = points.sigma_required
-        panel.plot(sigma, points.cost, "o-", markersize=4, label="verified dispatch")
+        levels = points.sigma_required if over == "sigma" else 100 * points[f"{over}_required"]
+        panel.plot(levels, points.cost, "o-", markersize=4, label="verified dispatch")
         if not np.isnan(points.lower_bound).all():
-            panel.plot(sigma, points.lower_bound, "--", label="lower bound")
-            panel.fill_between(sigma, points.lower_bound, points.cost, alpha=0.1)
-        for k, unmet in enumerate(sigma[np.isnan(points.cost)]):
+            panel.plot(levels, points.lower_bound, "--", label="lower bound")
+            panel.fill_between(levels, points.lower_bound, points.cost, alpha=0.1)
+        for k, unmet in enumerate(levels[np.isnan(points.cost)]):
             panel.axvline(unmet, color="C3", linestyle=":", label=None if k else "no dispatch")
-        panel.set(xlabel=f"required {SIGMA_C} (pu)", ylabel=literal(f"cost ({cost_unit})"))
-        if first := opf_sigma:
+        required = f"{SIGMA_C} (pu)" if over == "sigma" else f"{over.replace('_', ' ')} (%)"
+        panel.set(xlabel=f"required {required}", ylabel=literal(f"cost ({cost_unit})"))
+        if over == "sigma" and (first := opf_sigma):
             to_margin = (lambda s: 100 * (s / first - 1), lambda m: first * (1 + m / 100))
             top = panel.secondary_xaxis("top", functions=to_margin)
             top.set_xlabel("margin over the plain OPF (%)")

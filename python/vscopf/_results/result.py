@@ -1,7 +1,7 @@
 """What `solve`, `max_sigma` and `relax` return."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -9,7 +9,9 @@ from typing import Any, Literal
 from vscopf._case.case import Case
 from vscopf._grid.limits import Limit
 from vscopf._results.documents import Document, read_document
+from vscopf._results.margins import MarginTable, margin_text, outage_counts, outage_sections
 from vscopf._results.solved_case import solved_case
+from vscopf._results.study_tables import ViolationTable
 from vscopf._results.tables import BranchTable, BusTable, GenTable, Table
 from vscopf._results.text import facts, grid, number, paragraphs
 from vscopf._support.arrays import Complexes, Floats
@@ -66,13 +68,15 @@ class _OperatingPoint(WithDispatch):
         for name, table in tables.items():
             table.to_csv(Path(folder, f"{name}.csv"))
 
-    def _report(self, *rows: tuple[str, str | None]) -> str:
+    def _report(self, *rows: tuple[str, str | None], sections: Sequence[str] = ()) -> str:
         table = None
         if (gen := self.gen) is not None:
             columns = {"bus": gen.bus, "Pg (MW)": gen.pg_mw, "Qg (MVAr)": gen.qg_mvar}
             table = grid({"gen": range(1, len(gen) + 1), **columns})
         time = ("time", number(self.seconds.get("total"), ".2f", "s"))
-        return paragraphs(facts([("case", self.case_name), *rows, time]), table, notes=self.notes)
+        return paragraphs(
+            facts([("case", self.case_name), *rows, time]), *sections, table, notes=self.notes
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,11 +107,41 @@ class Result(_OperatingPoint):
     binding: tuple[Limit, ...] = ()
     branch: BranchTable | None = None
     dcline: BranchTable | None = None
+    loading_margin_required: float | None = None
+    loading_margin: float | None = None
+    """λ of the intact grid, as traced. It is given where σ_min or a margin was required."""
+    loading_margin_mw: float | None = None
+    opf_loading_margin: float | None = None
+    opf_loading_margin_mw: float | None = None
+    outage_margin_required: float | None = None
+    outage_margin: float | None = None
+    """The lowest λ after a listed outage that is held."""
+    outage_margin_mw: float | None = None
+    margin_price: float | None = None
+    """Of one more per cent on every required margin, in $/h."""
+    stressed_vm_min: float | None = None
+    """Of the intact grid at its required margin, as is `stressed_above_pmax_mw`."""
+    stressed_above_pmax_mw: float | None = None
+    shed_mw: float | None = None
+    """Dispatchable load that is not served, if the case has any."""
+    added_mvar: float | None = None
+    """By `reinforce`, in all."""
+    outages: MarginTable | None = None
+    outage_violations: ViolationTable | None = None
+    reactive_limits: bool | None = None
+    """With `pickup`, `sink` and `source`: what the margins mean."""
+    pickup: str | None = None
+    sink: tuple[int, ...] | None = None
+    source: tuple[int, ...] | None = None
     _case: Case | None = None
 
     @property
     def verified(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    @property
+    def _holds_margins(self) -> bool:
+        return self.loading_margin_required is not None or self.outage_margin_required is not None
 
     def to_case(self, case: Case | None = None) -> Case:
         """The case with this dispatch in it. A result read from JSON must be given its case."""
@@ -129,7 +163,7 @@ class Result(_OperatingPoint):
 
     def summary(self) -> str:
         unit = self.cost_unit
-        constrained = self.verified and self.sigma_required is not None
+        constrained = self.verified and (self.sigma_required is not None or self._holds_margins)
         binding = Counter(limit.kind for limit in self.binding)
         source = f" ({self.bound} relaxation, {self.solver})"
         bound = None if self.lower_bound is None else number(self.lower_bound, ".4f", unit) + source
@@ -143,14 +177,61 @@ class Result(_OperatingPoint):
                 "sigma required",
                 None if self.sigma_required is None else number(self.sigma_required),
             ),
-            ("sigma_min after" if self.verified else "best sigma_min", number(self.sigma_min)),
+            (
+                "sigma_min after" if self.verified else "best sigma_min",
+                None if self._holds_margins and self.sigma_min is None else number(self.sigma_min),
+            ),
+            *self._margin_facts(),
             (
                 "cost of stability",
                 number(self.stability_cost, ".4f", unit) if constrained else None,
             ),
             ("price of sigma", number(self.sigma_price, ".6g", unit) if self.sigma_price else None),
+            (
+                "price of margin",
+                None
+                if self.margin_price is None
+                else f"{self.margin_price:.2f} {unit} for each further per cent",
+            ),
             ("binding limits", ", ".join(f"{n} {kind}" for kind, n in binding.items()) or None),
+            sections=[
+                *self._capacitors(),
+                *(outage_sections(self.outages, unit) if self.outages else ()),
+            ],
         )
+
+    def _margin_facts(self) -> list[tuple[str, str | None]]:
+        intact, after = self.loading_margin_required, self.outage_margin_required
+        stressed = None
+        if self.stressed_vm_min is not None:
+            excess = f"{self.stressed_above_pmax_mw:.1f} MW above PMAX"
+            stressed = f"lowest voltage {self.stressed_vm_min:.4f} pu, {excess}"
+        return [
+            (
+                "loading margin before",
+                margin_text(self.opf_loading_margin, self.opf_loading_margin_mw),
+            ),
+            ("loading margin required", margin_text(intact, None)),
+            (
+                f"loading margin {'after' if self.verified else 'at best'}",
+                margin_text(self.loading_margin, self.loading_margin_mw),
+            ),
+            ("at the required margin", stressed),
+            ("outages", outage_counts(self.outages) if self.outages else None),
+            ("outage margin required", margin_text(after, None)),
+            ("outage margin, worst", margin_text(self.outage_margin, self.outage_margin_mw)),
+            ("load shed", f"{self.shed_mw:.2f} MW of dispatchable load" if self.shed_mw else None),
+            (
+                "capacitors added",
+                None if self.added_mvar is None else f"{self.added_mvar:.2f} MVAr",
+            ),
+        ]
+
+    def _capacitors(self) -> list[str]:
+        if self.bus is None or self.bus.added_mvar is None or not self.added_mvar:
+            return []
+        added = self.bus.added_mvar
+        return [grid({"capacitor at bus": self.bus.id[added > 0], "MVAr": added[added > 0]})]
 
     def __repr__(self) -> str:
         values = f"cost {number(self.cost, '.8g')}, sigma_min {number(self.sigma_min)}"

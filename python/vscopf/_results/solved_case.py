@@ -32,6 +32,8 @@ def solved_case(
 
     buses = _inputs(case.bus, Bus.LAM_P, Bus.MU_VMIN + 1)
     buses[:, Bus.VM], buses[:, Bus.VA] = magnitude(bus.id, buses[:, Bus.VM]), bus.va_deg
+    if bus.added_mvar is not None:
+        buses[:, Bus.BS] += bus.added_mvar
     if bus.price_p is not None and bus.price_q is not None:
         buses[:, Bus.LAM_P], buses[:, Bus.LAM_Q] = bus.price_p, bus.price_q
 

@@ -6,6 +6,11 @@ from vscopf._results.tables import Table
 from vscopf._support.arrays import Flags, Floats, Integers
 
 
+def outage_label(element: str, row: int, from_bus: int, to_bus: int) -> str:
+    buses = f"bus {from_bus}" if element == "gen" else f"{from_bus}-{to_bus}"
+    return f"{element} {row + 1} ({buses})"
+
+
 @dataclass(frozen=True, eq=False)
 class NoseCurve(Table):
     loading: Floats
@@ -29,6 +34,10 @@ class SweepTable(Table):
     gap: Floats
     sigma_min: Floats
     message: tuple[str, ...]
+    loading_margin_required: Floats
+    loading_margin: Floats
+    outage_margin_required: Floats
+    outage_margin: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +55,10 @@ class ScenarioTable(Table):
     sigma_required: Floats
     sigma_min: Floats
     message: tuple[str, ...]
+    loading_margin_required: Floats
+    loading_margin: Floats
+    outage_margin_required: Floats
+    outage_margin: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +84,7 @@ class OutageTable(Table):
     loading_margin_mw: Floats
 
     def _labels(self) -> list[str]:
-        return [
-            f"{element} {row + 1} ({f'bus {start}' if element == 'gen' else f'{start}-{end}'})"
-            for element, row, start, end in zip(
-                self.element, self.row, self.from_bus, self.to_bus, strict=True
-            )
-        ]
+        return list(map(outage_label, self.element, self.row, self.from_bus, self.to_bus))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,16 @@
 """Tables of equal-length columns, in the case's own row order."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, get_type_hints
 
 import numpy as np
 
 from vscopf import _core
 from vscopf._case.columns import Branch, Bus, DcLine, Gen
 from vscopf._grid.network import InjectorKind, Network
-from vscopf._support.arrays import Complexes, Floats, Integers
+from vscopf._results.documents import typed
+from vscopf._support.arrays import Complexes, Flags, Floats, Integers
 from vscopf._support.extras import import_extra
 from vscopf._support.files import PathLike, write_csv
 
@@ -43,6 +44,9 @@ class Table:
         write_csv(path, self.columns())
 
 
+T = TypeVar("T", bound=Table)
+
+
 @dataclass(frozen=True, eq=False)
 class BusTable(Table):
     id: Integers
@@ -53,6 +57,8 @@ class BusTable(Table):
     price_q: Floats | None = None
     """$/MVArh."""
     name: tuple[str, ...] | None = None
+    added_mvar: Floats | None = None
+    """The capacitors of `reinforce`, at 1 per unit."""
 
     def voltage(self) -> Complexes:
         return np.asarray(self.vm * np.exp(1j * np.radians(self.va_deg)), dtype=complex)
@@ -75,6 +81,15 @@ class BranchTable(Table):
     qf_mvar: Floats
     pt_mw: Floats
     qt_mvar: Floats
+
+
+def table_of(kind: type[T], records: Sequence[dict[str, Any]]) -> T:
+    """What a record lacks is NaN, 0 or empty, by the column's type."""
+    columns = {}
+    for name, hint in get_type_hints(kind).items():
+        missing = {Floats: None, Integers: 0, Flags: False}.get(hint, "")
+        columns[name] = typed(hint, [record.get(name, missing) for record in records])
+    return kind(**columns)
 
 
 def bus_table(network: Network, voltage: Complexes, prices: Complexes | None = None) -> BusTable:

@@ -1,11 +1,16 @@
 """Plain-text layout for summaries. It is ASCII, so that any console or pipe can take it."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 
 def number(value: float | None, layout: str = ".6g", unit: str = "") -> str:
     return "none" if value is None else f"{value:{layout}} {unit}".rstrip()
+
+
+def formatted(values: Iterable[float], layout: str) -> list[str]:
+    return ["-" if math.isnan(value) else format(value, "z" + layout) for value in values]
 
 
 def facts(rows: Iterable[tuple[str, str | None]]) -> str:

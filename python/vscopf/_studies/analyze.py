@@ -9,11 +9,12 @@ import numpy as np
 from vscopf import _core
 from vscopf._case.load import CaseSource
 from vscopf._grid.network import Network, PvChoice
+from vscopf._grid.stress import BusChoice, Stress
 from vscopf._plots.studies import plot_analysis
 from vscopf._results.result import Result
 from vscopf._results.study_tables import NoseCurve
 from vscopf._results.text import facts, grid, number, paragraphs
-from vscopf._studies.power_flow import PowerFlow, described_flow, dispatched_network, stress
+from vscopf._studies.power_flow import PowerFlow, described_flow, dispatched_network, stress_of
 from vscopf._support.arrays import Complexes, Floats
 from vscopf._support.control import Control
 from vscopf._support.errors import ResultError
@@ -106,23 +107,24 @@ def analyze(
     case: CaseSource | Result,
     *,
     pv: PvChoice | None = None,
-    reactive_limits: bool = False,
+    reactive_limits: bool | None = None,
+    sink: BusChoice = None,
+    source: BusChoice = None,
     progress: bool | None = None,
 ) -> Analysis:
     """Find σ_min, the weak buses and the loading margin of a case's power flow or of a result.
 
     A result that holds a stability constraint is compared with the plain OPF, which is solved
-    for that. The arguments are those of `power_flow`.
+    for that. `pv` and `reactive_limits` are as in `power_flow`, and `sink` and `source` as in
+    `solve`. A result that was solved for loading margins brings its own.
     """
-    network, stressed = dispatched_network(case, pv), stress(reactive_limits)
-    control = Control()
-    analysis = control.run(
-        "analyze", progress, lambda: _analysis(network, stressed, reactive_limits, control)
-    )
+    network, control = dispatched_network(case, pv), Control()
+    stress = stress_of(case, network, reactive_limits, None, sink, source)
+    analysis = control.run("analyze", progress, lambda: _analysis(network, stress, control))
     if not isinstance(case, Result):
         return analysis
     analysis = replace(analysis, cost=case.cost, cost_unit=case.cost_unit)
-    if case.sigma_required is None:
+    if case.sigma_required is None and not case._holds_margins:
         return analysis
     optimum = solve(
         case._case,
@@ -133,19 +135,23 @@ def analyze(
     )
     if not optimum.verified:
         return replace(analysis, notes=(*analysis.notes, f"the plain OPF is {optimum.status}"))
-    plain = analyze(optimum, reactive_limits=reactive_limits, progress=progress)
+    plain = analyze(
+        optimum,
+        reactive_limits=stress.reactive_limits,
+        sink=stress.sink,
+        source=stress.source,
+        progress=progress,
+    )
     before, after = plain.loading_margin_mw, analysis.loading_margin_mw
     gain = None if before is None or after is None else after - before
     return replace(analysis, plain=plain, margin_gain_mw=gain)
 
 
-def _analysis(
-    network: Network, stressed: _core.Stress, reactive_limits: bool, control: Control
-) -> Analysis:
+def _analysis(network: Network, stress: Stress, control: Control) -> Analysis:
     control.report("power flow and continuation")
-    tracer = _core.MarginTracer(network.grid, stressed)
+    tracer = _core.MarginTracer(network.grid, stress.to_core(network))
     margin = tracer.margin(_core.Outage(), math.inf, True, control.stopped)
-    analysis = Analysis(**vars(described_flow(network, margin, reactive_limits)))
+    analysis = Analysis(**vars(described_flow(network, margin, stress.reactive_limits)))
     if not analysis.converged:
         return analysis
     if analysis.sigma_min:

@@ -9,9 +9,8 @@ from vscopf._grid.limits import holds_sigma
 from vscopf._plots.studies import plot_contingencies
 from vscopf._results.documents import Document
 from vscopf._results.study_tables import OutageTable, ViolationTable
-from vscopf._results.text import facts, grid, paragraphs
+from vscopf._results.text import facts, formatted, grid, paragraphs
 from vscopf._studies.power_flow import PowerFlow
-from vscopf._studies.records import formatted
 from vscopf._support.errors import ResultError
 from vscopf._support.files import PathLike
 

@@ -2,7 +2,7 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -11,17 +11,19 @@ import numpy as np
 from vscopf import _core
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
-from vscopf._grid.limits import Limit, limit_text, operating_violations
+from vscopf._grid.limits import operating_violations
 from vscopf._grid.network import InjectorKind, Network, PvChoice
+from vscopf._grid.stress import BusChoice, PickupChoice, Stress
+from vscopf._parallel.journal import Record
+from vscopf._parallel.revisions import outage_revision
+from vscopf._parallel.runner import Runner, Study
+from vscopf._parallel.workers import Host, Work
+from vscopf._results.outage_records import cut_off, violation_table
 from vscopf._results.result import Result
-from vscopf._results.study_tables import OutageTable, ViolationTable
+from vscopf._results.study_tables import OutageTable
+from vscopf._results.tables import table_of
 from vscopf._studies.contingencies import Contingencies
-from vscopf._studies.journal import Record
-from vscopf._studies.power_flow import described_flow, dispatched_network, stress
-from vscopf._studies.records import table_of
-from vscopf._studies.revisions import outage_revision
-from vscopf._studies.runner import Runner, Study
-from vscopf._studies.workers import Host, Work
+from vscopf._studies.power_flow import described_flow, dispatched_network, stress_of
 from vscopf._support.errors import OptionError
 from vscopf._support.files import PathLike
 from vscopf._support.options import one_of
@@ -34,7 +36,10 @@ def contingency(
     case: CaseSource | Result,
     *,
     pv: PvChoice | None = None,
-    reactive_limits: bool = False,
+    reactive_limits: bool | None = None,
+    pickup: PickupChoice | None = None,
+    sink: BusChoice = None,
+    source: BusChoice = None,
     margins: bool = True,
     sort: Literal["sigma_min", "loading_margin"] = "sigma_min",
     executor: Executor | None = None,
@@ -44,8 +49,8 @@ def contingency(
 ) -> Contingencies:
     """Take out each branch and generator in turn: its loading margin, σ_min and violated limits.
 
-    Set points stay, and the slack takes up the difference. `case`, `pv` and `reactive_limits` are
-    as in `power_flow`, and the arguments from `executor` on as in `sweep`.
+    Set points stay. The arguments up to `reactive_limits` are as in `analyze`, those up to `source`
+    as in `solve`, and those from `executor` on as in `sweep`.
 
     Args:
         margins: Whether to trace each outage's loading margin, which takes most of the time.
@@ -55,13 +60,19 @@ def contingency(
     if by_margin and not margins:
         raise OptionError("the outages cannot be sorted by margins that are not traced")
     network = dispatched_network(case, pv)
-    before = _core.MarginTracer(network.grid, stress(reactive_limits)).margin(
+    stress = stress_of(case, network, reactive_limits, pickup, sink, source)
+    before = _core.MarginTracer(network.grid, stress.to_core(network)).margin(
         _core.Outage(), -math.inf
     )
-    intact = described_flow(network, before, reactive_limits)
-    problem = (network.pv_buses, network.fixed_voltages, bool(reactive_limits))
-    start = partial(_outage_work, network.case, *problem, margins)
-    options = {"problem": problem, "margins": None if margins else False}
+    intact = described_flow(network, before, stress.reactive_limits)
+    start = partial(
+        _outage_work, network.case, network.pv_buses, network.fixed_voltages, stress, margins
+    )
+    options = {
+        "problem": (network.pv_buses, network.fixed_voltages, stress.reactive_limits),
+        "margins": None if margins else False,
+        "stress": None if stress == Stress(stress.reactive_limits) else stress,
+    }
     study = Study("contingency", network.case, options, outage_revision(network), start, 32, True)
     runner = Runner(study, executor, workers, resume, progress)
 
@@ -70,25 +81,13 @@ def contingency(
     records = sorted(({**e, **r} for e, r in zip(elements, found, strict=True)), key=_severity)
     if by_margin:
         records.sort(key=_margin_rank)
-    known = {(limit.kind, limit.table, limit.row, limit.bus) for limit in intact.violations}
-    names = [field.name for field in fields(ViolationTable)]
-    violations: list[Record] = []
-    for outage, record in enumerate(records):
-        limits = record.get("limits", [])
-        new = [tuple(limit[:4]) not in known for limit in limits]
-        record.update(violations=len(limits), new_violations=sum(new))
-        if any(new):
-            record["message"] = limit_text(Limit(*limits[new.index(True)]))
-        violations += (
-            dict(zip(names, (outage, *limit, is_new), strict=True))
-            for limit, is_new in zip(limits, new, strict=True)
-        )
+    violations = violation_table(records, intact.violations)
     return Contingencies(
         case_name=network.case.name,
         sigma_required=case.sigma_required if isinstance(case, Result) else None,
         intact=replace(intact, notes=(*intact.notes, *runner.notes)),
         outages=table_of(OutageTable, records),
-        violations=table_of(ViolationTable, violations),
+        violations=violations,
     )
 
 
@@ -126,12 +125,12 @@ def _outage_work(
     case: Case,
     pv: tuple[int, ...],
     fixed_voltages: dict[int, float],
-    reactive_limits: bool,
+    stress: Stress,
     margins: bool,
     host: Host,
 ) -> Work:
     network = Network(case, pv, fixed_voltages, warn=False)
-    tracer = _core.MarginTracer(network.grid, stress(reactive_limits))
+    tracer = _core.MarginTracer(network.grid, stress.to_core(network))
     outputs = tracer.margin(_core.Outage(), -math.inf).today.outputs
 
     def work(item: tuple[str, int]) -> Record:
@@ -139,15 +138,7 @@ def _outage_work(
         outage = _core.Outage([index], []) if element == "branch" else _core.Outage([], [index])
         margin = tracer.margin(outage, math.inf if margins else -math.inf)
         if buses := margin.cut_off:
-            there = outputs.real * np.isin(network.injectors.bus, buses)
-            is_load = network.injectors.is_load
-            load = network.buses.load[buses].real.sum() - there[is_load].sum()
-            return {
-                "status": "islanded",
-                "cut_off_buses": len(buses),
-                "cut_off_load_mw": load * case.base_mva,
-                "cut_off_gen_mw": round(there[~is_load].sum() * case.base_mva, 5),
-            }
+            return cut_off(network, buses, outputs)
         record: Record = {"status": "solved" if margin.flow.converged else "diverged"}
         if (curve := margin.curve) is not None and curve.end != "not_found":
             mw = curve.loading * margin.load * case.base_mva

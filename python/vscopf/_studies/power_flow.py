@@ -9,6 +9,7 @@ from vscopf import _core
 from vscopf._case.load import CaseSource, load_case
 from vscopf._grid.limits import Limit, limit_text, operating_violations
 from vscopf._grid.network import Network, PvChoice
+from vscopf._grid.stress import BusChoice, Stress, checked_stress
 from vscopf._results.documents import finite
 from vscopf._results.result import Relaxation, Result, WithDispatch
 from vscopf._results.tables import (
@@ -20,7 +21,7 @@ from vscopf._results.tables import (
     gen_table,
 )
 from vscopf._results.text import facts, number, paragraphs
-from vscopf._support.errors import OptionError, ResultError
+from vscopf._support.errors import ResultError
 from vscopf._support.options import non_negative, positive_integer
 
 
@@ -94,7 +95,7 @@ def power_flow(
     network = dispatched_network(case, pv)
     tracer = _core.MarginTracer(
         network.grid,
-        stress(reactive_limits),
+        checked_stress(network, reactive_limits).to_core(network),
         non_negative("tolerance", tolerance),
         positive_integer("max_iterations", max_iterations),
     )
@@ -110,10 +111,21 @@ def dispatched_network(source: CaseSource | Result, pv: PvChoice | None) -> Netw
     return Network(load_case(source), "case" if pv is None else pv)
 
 
-def stress(reactive_limits: bool) -> _core.Stress:
-    if reactive_limits not in (True, False):
-        raise OptionError(f"reactive_limits must be True or False, not {reactive_limits!r}")
-    return _core.Stress(bool(reactive_limits), [], [], False)
+def stress_of(
+    case: CaseSource | Result,
+    network: Network,
+    reactive_limits: bool | None,
+    pickup: str | None,
+    sink: BusChoice,
+    source: BusChoice,
+) -> Stress:
+    """What is not given is as a result was solved for its margins, or else the default."""
+    own = Stress(reactive_limits=False)
+    if isinstance(case, Result) and case._holds_margins:
+        own = Stress(bool(case.reactive_limits), case.pickup or "slack", case.sink, case.source)
+    direction = (own.sink, own.source) if sink is None and source is None else (sink, source)
+    limits = own.reactive_limits if reactive_limits is None else reactive_limits
+    return checked_stress(network, limits, own.pickup if pickup is None else pickup, *direction)
 
 
 def described_flow(network: Network, margin: _core.Margin, reactive_limits: bool) -> PowerFlow:

@@ -1,20 +1,19 @@
-"""From the plain records that workers return to typed tables."""
+"""The plain records that workers return of their dispatches."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_type_hints
+from typing import Any
 
 import numpy as np
 
 from vscopf._case.case import Case
 from vscopf._case.columns import Gen
-from vscopf._results.documents import Document, typed
+from vscopf._parallel.journal import Record
+from vscopf._results.documents import Document
 from vscopf._results.result import Result
-from vscopf._results.tables import Table
-from vscopf._studies.journal import Record
-from vscopf._support.arrays import Floats, Integers
-
-T = TypeVar("T", bound=Table)
+from vscopf._results.study_tables import ScenarioTable, SweepTable
+from vscopf._results.text import formatted
+from vscopf._support.arrays import Floats
 
 _SCALARS = (
     "status",
@@ -24,23 +23,15 @@ _SCALARS = (
     "gap",
     "sigma_required",
     "sigma_min",
+    "opf_cost",
     "opf_sigma",
     "stability_cost",
     "notes",
+    "loading_margin_required",
+    "loading_margin",
+    "outage_margin_required",
+    "outage_margin",
 )
-
-
-def table_of(kind: type[T], records: Sequence[Record]) -> T:
-    """What a record lacks is NaN, 0 or empty, by the column's type."""
-    columns = {}
-    for name, hint in get_type_hints(kind).items():
-        missing = {Floats: None, Integers: 0}.get(hint, "")
-        columns[name] = typed(hint, [record.get(name, missing) for record in records])
-    return kind(**columns)
-
-
-def formatted(values: Iterable[float], layout: str) -> list[str]:
-    return ["-" if np.isnan(value) else format(value, "z" + layout) for value in values]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -74,3 +65,11 @@ def dispatch_fields(case: Case, records: Sequence[Record], *notes: str) -> dict[
     }
     found = (note for record in records for note in record.get("notes", ()))
     return {**matrices, "notes": tuple(dict.fromkeys([*notes, *found]))}
+
+
+def margin_columns(table: SweepTable | ScenarioTable) -> dict[str, list[str]]:
+    """For a summary: the traced margins that any row has."""
+    margins = {"loading margin (%)": table.loading_margin, "after outages (%)": table.outage_margin}
+    return {
+        title: formatted(100 * m, ".2f") for title, m in margins.items() if not np.isnan(m).all()
+    }

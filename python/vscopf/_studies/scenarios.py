@@ -9,28 +9,31 @@ from functools import partial
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
 from vscopf._grid.network import PvChoice
+from vscopf._grid.stress import BusChoice, PickupChoice
 from vscopf._local.choice import LocalChoice
+from vscopf._parallel.journal import Record, fingerprint
+from vscopf._parallel.revisions import dispatch_revision
+from vscopf._parallel.runner import Runner, Study
+from vscopf._parallel.workers import Host, Work
 from vscopf._plots.studies import plot_scenarios
 from vscopf._results.answers import description
 from vscopf._results.study_tables import ScenarioTable
-from vscopf._results.text import facts, grid, paragraphs
+from vscopf._results.tables import table_of
+from vscopf._results.text import facts, formatted, grid, paragraphs
 from vscopf._sheets.load_sources import LoadSource, read_loads
 from vscopf._sheets.loads import Loads
-from vscopf._studies.journal import Record, fingerprint
+from vscopf._sheets.outage_list import OutageSource
 from vscopf._studies.records import (
     Dispatches,
     dispatch_fields,
     dispatch_record,
-    formatted,
-    table_of,
+    margin_columns,
 )
-from vscopf._studies.revisions import dispatch_revision
-from vscopf._studies.runner import Runner, Study
-from vscopf._studies.solving import checked, identity, item_job
-from vscopf._studies.workers import Host, Work
+from vscopf._studies.solving import checked, identity, item_execution, item_job, required_identity
 from vscopf._support.files import PathLike
 from vscopf._support.options import GAP_TOLERANCE, non_negative, threshold
 from vscopf._workflow.job import BoundChoice, Options
+from vscopf._workflow.requirements import Requirements, checked_requirements
 from vscopf._workflow.solve import cheapest_dispatch
 
 
@@ -58,9 +61,14 @@ class Scenarios(Dispatches):
             "of stability": formatted(table.stability_cost, ".4f"),
             "gap (%)": formatted(100 * table.gap, ".4f"),
             "sigma_min": formatted(table.sigma_min, ".6f"),
+            **margin_columns(table),
         }
         rows = zip(table.name, table.status, table.message, strict=True)
-        failures = [f"{name}: {message}" for name, status, message in rows if status == "failed"]
+        failures = [
+            f"{name}: {message}"
+            for name, status, message in rows
+            if status == "failed" or "in the way" in message
+        ]
         heading = facts([("case", self.case_name), ("scenarios", f"{len(table)}: {counts}")])
         return paragraphs(heading, grid(columns), notes=[*self.notes, *failures])
 
@@ -74,6 +82,14 @@ def scenarios(
     *,
     sigma: float | None = None,
     margin: float | None = None,
+    loading_margin: float | None = None,
+    outages: OutageSource | None = None,
+    outage_margin: float | None = None,
+    except_outages: OutageSource | None = None,
+    reactive_limits: bool = True,
+    pickup: PickupChoice = "slack",
+    sink: BusChoice = None,
+    source: BusChoice = None,
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "native",
@@ -99,11 +115,22 @@ def scenarios(
         case, Options(pv, fixed_voltages, solver, bound, gap_tolerance, local_solver=local_solver)
     )
     network = job.network
+    required = checked_requirements(
+        job.network,
+        loading_margin,
+        outages,
+        outage_margin,
+        except_outages,
+        reactive_limits,
+        pickup,
+        sink,
+        source,
+    )
     table, notes = read_loads(loads, network)
 
     target = {"sigma": sigma, "margin": margin, "time_limit": time_limit}
-    start = partial(_scenario_work, network.case, solving, sigma, margin, time_limit)
-    options = {**identity(solving), **target}
+    start = partial(_scenario_work, network.case, solving, sigma, margin, required, time_limit)
+    options = {**identity(solving), **target, "required": required_identity(required)}
     study = Study("scenarios", network.case, options, dispatch_revision(network), start)
     # By content, so that an edited scenario is solved again and a repeated one only once.
     keys = [fingerprint(scenario) for scenario in table.values()]
@@ -126,11 +153,14 @@ def _scenario_work(
     solving: Options,
     sigma: float | None,
     margin: float | None,
+    required: Requirements,
     time_limit: float | None,
     host: Host,
 ) -> Work:
     def work(loads: Loads) -> Record:
         job = item_job(loads.applied_to(case), solving, host, time_limit)
-        return dispatch_record(cheapest_dispatch(job, sigma, margin))
+        return dispatch_record(
+            cheapest_dispatch(job, sigma, margin, required, item_execution(host))
+        )
 
     return work

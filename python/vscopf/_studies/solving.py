@@ -4,9 +4,12 @@ from dataclasses import replace
 
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
-from vscopf._studies.workers import Host, ItemControl
+from vscopf._grid.stress import Stress
+from vscopf._parallel.workers import Host, ItemControl
 from vscopf._support.control import Control
 from vscopf._workflow.job import Job, Options
+from vscopf._workflow.requirements import Requirements
+from vscopf._workflow.screening import Execution
 
 
 def checked(case: CaseSource, options: Options) -> tuple[Job, Options]:
@@ -26,3 +29,13 @@ def identity(options: Options) -> dict[str, object]:
 
 def item_job(case: Case, options: Options, host: Host, time_limit: float | None = None) -> Job:
     return Job(case, replace(options, threads=host.threads), ItemControl(host, time_limit))
+
+
+def item_execution(host: Host) -> Execution:
+    return Execution(workers=host.threads)
+
+
+def required_identity(required: Requirements) -> Requirements | None:
+    """For a resume file's fingerprint, which leaves out what is None."""
+    is_default = required == Requirements(Stress(reactive_limits=True))
+    return None if is_default else replace(required, notes=())

@@ -20,6 +20,15 @@ def non_negative(name: str, value: object) -> float:
     return number
 
 
+def loading(name: str, value: object) -> float:
+    """A loading margin: 0.05 is 5 % more load."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise OptionError(f"{name} must be a number, not {value!r}")
+    if not -1 < float(value) < math.inf:
+        raise OptionError(f"{name} must be finite and above -1 (-100 %), not {value}")
+    return float(value)
+
+
 def positive_integer(name: str, value: object) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) < 2**31:
         raise OptionError(f"{name} must be a whole number from 1 up, not {value!r}")

@@ -36,14 +36,16 @@ class Options:
 
 
 class Job:
-    def __init__(self, case: CaseSource, options: Options, control: Control) -> None:
+    def __init__(
+        self, case: CaseSource, options: Options, control: Control, warn: bool = True
+    ) -> None:
         self.control = control
         bound = BOUND_CHOICES.index(one_of("bound", options.bound, BOUND_CHOICES))
         gap_tolerance = non_negative("gap_tolerance", options.gap_tolerance)
         with control.stage("import"):
             conic = ConicSolver(options.solver, control, options.threads, options.memory_limit_mb)
         with control.stage("load"):
-            self.network = Network(load_case(case), options.pv, options.fixed_voltages)
+            self.network = Network(load_case(case), options.pv, options.fixed_voltages, warn=warn)
             problem = _core.Problem()
             problem.add_opf(self.network.grid)
         stages = _Stages(control)

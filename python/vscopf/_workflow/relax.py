@@ -60,7 +60,7 @@ def relax(
         if margin is not None:
             dispatcher.find_optima()
             if (plain := dispatcher.plain_optimum) is not None:
-                required, voltage = finite((1 + margin) * plain[0]), plain[1]
+                required, voltage = finite((1 + margin) * plain[0]), plain[1].voltage
             elif not dispatcher.prove_infeasible():
                 raise SolverError(
                     f"margin needs the plain OPF's solution, but {dispatcher.failure}; give sigma"

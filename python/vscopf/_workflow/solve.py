@@ -1,6 +1,7 @@
 """The main job: the cheapest verified dispatch that holds σ_c, and the most stable one."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
@@ -8,12 +9,18 @@ import numpy as np
 from vscopf import _core
 from vscopf._case.load import CaseSource
 from vscopf._grid.network import InjectorKind, PvChoice
+from vscopf._grid.stress import BusChoice, PickupChoice, Stress
 from vscopf._local.choice import LocalChoice
 from vscopf._results.result import Relaxation, Result
+from vscopf._sheets.outage_list import OutageSource
 from vscopf._support.control import Control
 from vscopf._support.errors import OptionError
 from vscopf._support.options import GAP_TOLERANCE, threshold
+from vscopf._workflow.intact_margin import result_with_margins
 from vscopf._workflow.job import BoundChoice, Job, Options
+from vscopf._workflow.requirements import Requirements, checked_requirements
+from vscopf._workflow.screening import Execution
+from vscopf._workflow.secure import SecureJob
 
 
 def solve(
@@ -21,6 +28,14 @@ def solve(
     *,
     sigma: float | None = None,
     margin: float | None = None,
+    loading_margin: float | None = None,
+    outages: OutageSource | None = None,
+    outage_margin: float | None = None,
+    except_outages: OutageSource | None = None,
+    reactive_limits: bool = True,
+    pickup: PickupChoice = "slack",
+    sink: BusChoice = None,
+    source: BusChoice = None,
     pv: PvChoice = "case",
     fixed_voltages: Mapping[int, float] | None = None,
     solver: str = "auto",
@@ -31,15 +46,25 @@ def solve(
     time_limit: float | None = None,
     memory_limit_mb: float | None = None,
     threads: int | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
     progress: bool | None = None,
     verbose: bool = False,
 ) -> Result:
-    """Find the cheapest dispatch with σ_min(J) ≥ σ_c, verify it, and bound its cost from below.
+    """Find the cheapest dispatch that stays clear of collapse, verify it, and bound its cost.
 
     Args:
         case: Anything that `load_case` takes.
-        sigma: σ_c. With neither this nor `margin`, the plain AC-OPF is solved.
+        sigma: σ_c, the least σ_min(J). With no requirement at all, the plain AC-OPF is solved.
         margin: Sets σ_c = (1 + margin) σ₁, where σ₁ is σ_min at the plain OPF's solution.
+        loading_margin: The share by which the intact grid's load must be able to grow.
+        outages: "all", "branches", "gens", a list such as [("branch", 9), ("gen", 1)], or a file.
+        outage_margin: The loading margin after each of them. By default `loading_margin`, or 0.
+        except_outages: Left out of that list.
+        reactive_limits: Whether generators keep to them as the load grows.
+        pickup: Who replaces a lost generator: the "slack", or all others by their "pmax".
+        sink: Whose load grows: bus numbers, "area:N" or "zone:N". By default, every load.
+        source: Whose generators share the growth by PMAX. With neither, each Pg grows as loads do.
         pv: The Jacobian's PV buses: "case", "none" or bus numbers.
         fixed_voltages: Magnitudes, per unit by bus number, that replace those buses' limits.
         solver: "auto", "native", or a cvxpy solver that takes PSD cones.
@@ -51,6 +76,8 @@ def solve(
         time_limit: Seconds, after which the best verified point so far is returned.
         memory_limit_mb: For a conic solve. By default, what the machine has free.
         threads: For a conic solve. By default, chosen by its size.
+        executor: Traces the outages. By default local threads do, if there are enough outages.
+        workers: How many local threads to use for that.
         progress: Whether to draw a progress line. By default, on a terminal.
         verbose: Whether the solvers print their iterations.
     """
@@ -60,18 +87,39 @@ def solve(
     )
     job = Job(case, options, Control(time_limit, verbose))
     warm = None if warm_start is None else _start_from(job, warm_start)
-    return job.control.run("solve", progress, partial(cheapest_dispatch, job, sigma, margin, warm))
+    required = checked_requirements(
+        job.network,
+        loading_margin,
+        outages,
+        outage_margin,
+        except_outages,
+        reactive_limits,
+        pickup,
+        sink,
+        source,
+    )
+    work = partial(
+        cheapest_dispatch, job, sigma, margin, required, Execution(executor, workers), warm
+    )
+    return job.control.run("solve", progress, work)
 
 
 def cheapest_dispatch(
-    job: Job, sigma: float | None, margin: float | None, warm: _core.Values | None = None
+    job: Job,
+    sigma: float | None,
+    margin: float | None,
+    required: Requirements,
+    execution: Execution,
+    warm: _core.Values | None = None,
 ) -> Result:
     # σ₁ must not depend on the warm start, so that only refinement starts from it.
-    job.dispatcher.find_optima(warm if sigma is None and margin is None else None)
+    job.dispatcher.find_optima(warm if sigma is None and margin is None and not required else None)
     plain = job.dispatcher.plain_optimum
     if margin is not None and plain is not None and np.isfinite(plain[0]):
         sigma = (1 + margin) * plain[0]
-    return job.result(job.dispatcher.at_threshold(sigma, warm))
+    if required:
+        return SecureJob(job, required, execution).cheapest(sigma, warm)
+    return result_with_margins(job, job.dispatcher.at_threshold(sigma, warm), required.stress)
 
 
 def max_sigma(
@@ -100,7 +148,7 @@ def max_sigma(
 
     def work() -> Result:
         job.dispatcher.find_optima()
-        return job.result(job.dispatcher.at_peak())
+        return result_with_margins(job, job.dispatcher.at_peak(), Stress(reactive_limits=True))
 
     return job.control.run("max-sigma", progress, work)
 

@@ -15,6 +15,7 @@ void bind_conic(py::module_& module);
 void bind_network(py::module_& module);
 void bind_power_flow(py::module_& module);
 void bind_dispatch(py::module_& module);
+void bind_secure(py::module_& module);
 void bind_local(py::module_& module);
 void bind_relaxation(py::module_& module);
 

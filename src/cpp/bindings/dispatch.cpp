@@ -2,6 +2,7 @@
 
 #include "bindings/bindings.hpp"
 #include "dispatch/dispatcher.hpp"
+#include "dispatch/screening.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::bindings {
@@ -105,9 +106,13 @@ void bind_dispatch(py::module_& module) {
       .def_property_readonly("failure", [](Dispatcher& self) { return self.base().failure(); })
       .def_property_readonly(
           "plain_optimum",
-          [](Dispatcher& self) -> std::optional<std::pair<double, ComplexVector>> {
+          [](Dispatcher& self) -> std::optional<std::pair<double, Schedule>> {
             if (self.base().optima().empty()) return std::nullopt;
-            return std::pair{self.base().optima()[0].sigma_min, self.base().optima()[0].voltage()};
+            const Point& point = self.base().optima()[0];
+            return std::pair{
+                point.sigma_min,
+                Schedule{
+                    point.voltage(), self.base().problem().outputs(point.values, kBaseState), {}}};
           })
       .def(
           "prove_infeasible", [](Dispatcher& self) { return self.base().prove_infeasible(); },

@@ -33,4 +33,5 @@ PYBIND11_MODULE(_core, module) {
   vscopf::bindings::bind_relaxation(module);
   vscopf::bindings::bind_power_flow(module);
   vscopf::bindings::bind_dispatch(module);
+  vscopf::bindings::bind_secure(module);
 }

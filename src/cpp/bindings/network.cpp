@@ -29,7 +29,8 @@ py::dict bus_columns(const Grid& grid) {
       "id"_a = VSCOPF_COLUMN(std::int64_t, e.id), "row"_a = VSCOPF_COLUMN(std::int64_t, e.row),
       "island"_a = VSCOPF_COLUMN(std::int64_t, e.island), "slack"_a = VSCOPF_COLUMN(bool, e.slack),
       "pv"_a = column<bool>(grid.jacobian_pv, [](bool pv) { return pv; }),
-      "load"_a = VSCOPF_COLUMN(Complex, e.load), "voltage"_a = VSCOPF_COLUMN(Complex, e.voltage),
+      "regulates"_a = VSCOPF_COLUMN(bool, e.regulates), "load"_a = VSCOPF_COLUMN(Complex, e.load),
+      "voltage"_a = VSCOPF_COLUMN(Complex, e.voltage),
       "vmin"_a = VSCOPF_COLUMN(double, e.magnitude.lower),
       "vmax"_a = VSCOPF_COLUMN(double, e.magnitude.upper));
 }

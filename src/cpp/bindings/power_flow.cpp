@@ -57,7 +57,7 @@ void bind_margins(py::module_& module) {
       .def_readonly("flow", &Margin::flow)
       .def_readonly("today", &Margin::today)
       .def_readonly("curve", &Margin::curve)
-      .def_readonly("at_end", &Margin::at_end)
+      .def_readonly("at_waypoint", &Margin::at_waypoint)
       .def_readonly("load", &Margin::load);
 
   py::class_<MarginTracer>(module, "MarginTracer")

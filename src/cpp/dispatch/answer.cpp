@@ -62,9 +62,9 @@ std::string why_no_dispatch(const Answer& answer, const Unconstrained& base) {
 
 }  // namespace
 
-Answer conclude(const Unconstrained& base, std::optional<double> sigma,
-                const Incumbents& incumbents, const std::vector<Bound>& bounds,
-                const std::vector<std::string>& notes) {
+Answer answer_for(const Unconstrained& base, std::optional<double> sigma,
+                  const Incumbents& incumbents, const std::vector<Bound>& bounds,
+                  const std::vector<std::string>& notes) {
   const Solvers& solvers = base.solvers();
   const Stage stage(solvers.monitor, "verify");
   Answer answer;

@@ -29,8 +29,8 @@ struct Answer {
 };
 
 // Verifies the cheapest incumbent once more, and applies the rule of status.hpp.
-Answer conclude(const Unconstrained& base, std::optional<double> sigma,
-                const Incumbents& incumbents, const std::vector<Bound>& bounds,
-                const std::vector<std::string>& notes);
+Answer answer_for(const Unconstrained& base, std::optional<double> sigma,
+                  const Incumbents& incumbents, const std::vector<Bound>& bounds,
+                  const std::vector<std::string>& notes);
 
 }  // namespace vscopf::detail

@@ -32,6 +32,22 @@ Answer Dispatcher::at_threshold(std::optional<double> sigma, const std::optional
   return answer(sigma, incumbents, lmi, notes);
 }
 
+Incumbents Dispatcher::refine(double sigma, const std::optional<Values>& warm) {
+  if (!starts_) return Incumbents(sigma);
+  Incumbents incumbents = starts_->refine_towards(
+      sigma, warm ? base_.local().resume(*warm, base_.optima()[0]) : latest_);
+  starts_->try_further_starts(incumbents);
+  if (sigma > 0 && incumbents.cheapest) latest_ = incumbents.cheapest;
+  return incumbents;
+}
+
+Answer Dispatcher::conclude(std::optional<double> sigma, const Incumbents& incumbents,
+                            std::vector<std::string> notes) {
+  const std::optional<Bound> lmi =
+      incumbents.target > 0 ? solve_lmi_bound(incumbents, notes) : std::nullopt;
+  return answer(sigma, incumbents, lmi, notes);
+}
+
 Answer Dispatcher::at_peak() {
   Incumbents reached(kInfinity);
   if (starts_) reached.cheapest = reached.most_stable = starts_->find_peak();
@@ -39,10 +55,8 @@ Answer Dispatcher::at_peak() {
     return answer(std::nullopt, reached, std::nullopt, {});
   }
   reached.target = reached.cheapest->sigma_min;
-  std::vector<std::string> notes{
-      "this sigma_min is the largest found by local search, not a proved maximum"};
-  const std::optional<Bound> lmi = solve_lmi_bound(reached, notes);
-  return answer(reached.target, reached, lmi, notes);
+  return conclude(reached.target, reached,
+                  {"this sigma_min is the largest found by local search, not a proved maximum"});
 }
 
 std::optional<Bound> Dispatcher::solve_lmi_bound(const Incumbents& incumbents,
@@ -79,7 +93,7 @@ Answer Dispatcher::answer(std::optional<double> sigma, const Incumbents& incumbe
   const bool lmi_alone =
       base_.solvers().bound == BoundChoice::kLmi && lmi && std::isfinite(lmi->lower_bound);
   if (!lmi_alone && base_.solve_plain_bound()) bounds.push_back(*base_.solve_plain_bound());
-  return conclude(base_, sigma, incumbents, bounds, notes);
+  return answer_for(base_, sigma, incumbents, bounds, notes);
 }
 
 }  // namespace vscopf::detail

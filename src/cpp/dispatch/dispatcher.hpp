@@ -20,6 +20,12 @@ class Dispatcher {
   Answer at_threshold(std::optional<double> sigma, const std::optional<Values>& warm = {});
   Answer at_peak();
 
+  // The two halves of at_threshold, for a caller with work between them. The points may be those of
+  // any problem that begins as this one does.
+  Incumbents refine(double sigma, const std::optional<Values>& warm = {});
+  Answer conclude(std::optional<double> sigma, const Incumbents& incumbents,
+                  std::vector<std::string> notes = {});
+
  private:
   std::optional<Bound> solve_lmi_bound(const Incumbents& incumbents,
                                        std::vector<std::string>& notes);

@@ -31,6 +31,9 @@ class Unconstrained {
   const std::optional<Bound>& solve_plain_bound();
   bool prove_infeasible() { return solve_plain_bound() && plain_bound_->infeasible(); }
   std::optional<Values> find_relaxed_start();
+  bool solved_plain_bound() const {
+    return plain_bound_ && plain_bound_->status == RelaxationStatus::kSolved;
+  }
   // None if time is up or memory is short; the latter leaves a note.
   std::optional<Bound> try_bound(const RoundSettings& settings);
 

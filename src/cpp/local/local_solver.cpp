@@ -101,6 +101,7 @@ Point LocalSolver::resume(Values start, const Point& optimum) const {
   Point point = checked(std::move(start));
   point.sigma_min = smallest_singular_value(stability_jacobian(grid(), point.voltage()));
   point.multipliers = optimum.multipliers;
+  point.sensitivity = optimum.sensitivity;
   point.solver = optimum.solver;
   return point;
 }
@@ -122,13 +123,22 @@ Point LocalSolver::checked(Values values) const {
 Point LocalSolver::point_of(const PolarForm& form, const nlp::Solution& solution, int variables,
                             int rows, double weight) const {
   Point point = checked(form.values(solution.x));
-  if (problem_.states().size() > 1) {  // Links have no second computation here.
-    const Vector values = form.program.constraint_values(solution.x);
-    for (int row = 0; row < count(problem_.rows()); ++row) {
-      const Range range = problem_.rows()[row].range;
-      point.violation =
-          std::max({point.violation, range.lower - values[row], values[row] - range.upper});
+  const PolarProgram& program = form.program;
+  if (problem_.states().size() > 1 || !problem_[kBaseState].operated) {
+    // Links, and states that are not operated, have no second computation here.
+    const Vector values = program.constraint_values(solution.x),
+                 slopes = program.jacobian(solution.x);
+    for (int row = 0; row < rows; ++row) {
+      point.violation = std::max({point.violation, program.row_lower[row] - values[row],
+                                  values[row] - program.row_upper[row]});
     }
+    if (!values.allFinite()) point.violation = kInfinity;
+    Vector gradient = Vector::Zero(solution.x.size());
+    for (int k = 0; k < slopes.size(); ++k) {
+      gradient[program.jacobian_columns[k]] +=
+          slopes[k] * solution.multipliers.rows[program.jacobian_rows[k]];
+    }
+    point.sensitivity = gradient.segment(form.control({}), point.values.controls.size()) / weight;
   }
   if (point.feasible())
     point.sigma_min = smallest_singular_value(stability_jacobian(grid(), point.voltage()));

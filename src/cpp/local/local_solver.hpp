@@ -20,6 +20,7 @@ struct Point {
   bool converged = false;
   std::string solver, status;
   nlp::Multipliers multipliers;  // of the problem without σ_min, for an objective in $/h
+  Vector sensitivity;  // with several states: d objective / d control, for a control that is fixed
   // P such that P Pᵀ is the multiplier of the constraint on σ_min, strongest column first.
   Matrix sigma_multiplier;
   double seen_sigma = kInfinity;  // σ_min as the probes saw it, up to the target

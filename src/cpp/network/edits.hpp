@@ -8,6 +8,8 @@ namespace vscopf::detail {
 
 // Elements that are lost together, by their indices in the grid.
 struct Outage {
+  bool empty() const { return branches.empty() && injectors.empty(); }
+
   std::vector<int> branches, injectors;
 };
 

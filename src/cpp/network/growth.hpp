@@ -18,6 +18,13 @@ struct Growth {
 // Who replaces a lost generator.
 enum class Pickup { kSlack, kPmax };
 
+// What a loading margin means.
+struct Stress {
+  bool reactive_limits = false;
+  Growth growth;
+  Pickup pickup = Pickup::kSlack;
+};
+
 // For each injector, its share of the PMAX of the generators in service at these buses (empty: all)
 // in its island. Generators with no limit share alike, and leave nothing to the others.
 Vector shares_by_pmax(const Grid& grid, const std::vector<bool>& buses);

@@ -13,15 +13,31 @@ FlowSolution solution_at(const FlowEquations& equations, const FlowPoint& point)
   return {point.voltage, equations.outputs(point), branch_losses(equations.grid(), point.voltage)};
 }
 
-std::optional<Curve> curve_of(FlowEquations& equations, const Flow& flow,
-                              const TraceSettings& settings) {
-  if (flow.consistent()) return trace(equations, flow.point, settings);
-  return flow.short_curve;
+bool is_on_a_lower_limit(const FlowPoint& point) {
+  return std::find(point.regulation.begin(), point.regulation.end(), Regulation::kAtLower) !=
+         point.regulation.end();
 }
 
-bool ends_on_a_lower_limit(const Curve& curve) {
-  const std::vector<Regulation>& regulation = curve.last.regulation;
-  return std::find(regulation.begin(), regulation.end(), Regulation::kAtLower) != regulation.end();
+// Fills in the margin's curve. True if it met a lower reactive limit at the waypoint or the end.
+bool follow(FlowEquations& equations, const Flow& flow, const MarginSettings& settings,
+            Margin& margin) {
+  bool on_a_lower_limit = false;
+  margin.at_waypoint.reset();
+  margin.curve = flow.short_curve;
+  if (flow.consistent() && settings.waypoint) {
+    margin.curve =
+        trace(equations, flow.point, {*settings.waypoint, false, settings.trace.interrupted});
+    if (margin.curve->end == Curve::End::kTarget) {
+      margin.at_waypoint = solution_at(equations, margin.curve->last);
+      on_a_lower_limit = is_on_a_lower_limit(margin.curve->last);
+      margin.curve = trace(equations, margin.curve->last, settings.trace);
+    }
+  } else if (flow.consistent()) {
+    margin.curve = trace(equations, flow.point, settings.trace);
+  }
+  if (!margin.curve) return false;
+  margin.at_end = solution_at(equations, margin.curve->last);
+  return on_a_lower_limit || is_on_a_lower_limit(margin.curve->last);
 }
 
 }  // namespace
@@ -51,7 +67,6 @@ Grid MarginTracer::grid_after(const Outage& outage) const {
 }
 
 Margin MarginTracer::margin(const Outage& outage, const MarginSettings& settings) const {
-  const bool intact = outage.branches.empty() && outage.injectors.empty();
   const Grid grid = grid_after(outage);
   Margin margin;
   margin.load = growing_load(grid, stress_.growth).sum();
@@ -62,20 +77,23 @@ Margin MarginTracer::margin(const Outage& outage, const MarginSettings& settings
   const auto start_of = [&](const FlowEquations& these) {
     return intact_.converged ? these.adopt(intact_.point) : these.point_at(stored_voltage(grid), 0);
   };
-  margin.flow = intact ? intact_ : solve_flow(equations, start_of(equations), newton_);
+  margin.flow = outage.empty() ? intact_ : solve_flow(equations, start_of(equations), newton_);
   if (margin.flow.converged) margin.today = solution_at(equations, margin.flow.point);
   if (settings.trace.target == -kInfinity) return margin;
 
-  margin.curve = curve_of(equations, margin.flow, settings.trace);
-  if (!margin.curve) return margin;
-  margin.at_end = solution_at(equations, margin.curve->last);
-  if (settings.also_without_lower_limits && ends_on_a_lower_limit(*margin.curve)) {
+  if (follow(equations, margin.flow, settings, margin) && settings.also_without_lower_limits) {
     FlowEquations upper(grid, ReactiveLimits::kUpperOnly, stress_.growth);
-    std::optional<Curve> other =
-        curve_of(upper, solve_flow(upper, start_of(upper), newton_), settings.trace);
-    if (other && other->last.lambda >= margin.loading()) return margin;
-    margin.curve = std::move(other);
-    if (margin.curve) margin.at_end = solution_at(upper, margin.curve->last);
+    Margin other = margin;
+    follow(
+        upper,
+        solve_flow(upper,
+                   upper.adopt(margin.flow.consistent() ? margin.flow.point : start_of(equations)),
+                   newton_),
+        settings, other);
+    if (other.loading() < margin.loading()) {
+      margin.curve = std::move(other.curve);
+      margin.at_end = std::move(other.at_end);
+    }
   }
   return margin;
 }

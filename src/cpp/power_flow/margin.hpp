@@ -6,13 +6,6 @@
 
 namespace vscopf::detail {
 
-// What a loading margin means.
-struct Stress {
-  bool reactive_limits = false;
-  Growth growth;
-  Pickup pickup = Pickup::kSlack;
-};
-
 struct FlowSolution {
   ComplexVector voltage, outputs;
   double loss = 0;
@@ -27,16 +20,18 @@ struct Margin {
   // Unless no loading has a power flow, or none was to be traced. It may end below today's load.
   std::optional<Curve> curve;
   FlowSolution at_end;
-  double load = 0;  // that grows, of which λ is a share
+  std::optional<FlowSolution> at_waypoint;  // if one was asked for, and reached
+  double load = 0;                          // that grows, of which λ is a share
 
   // How far the curve was followed; −∞ without one.
   double loading() const { return curve ? curve->last.lambda : -kInfinity; }
 };
 
 struct MarginSettings {
-  TraceSettings trace;  // a target of −∞ asks for the power flow alone
-  // Whether to trace again without lower reactive limits if the curve ends with a bus on one, and
-  // keep the shorter curve. The optimisation leaves those limits out.
+  TraceSettings trace;                  // a target of −∞ asks for the power flow alone
+  std::optional<double> waypoint = {};  // a loading on the way at which to keep the solution
+  // Whether to trace again without lower reactive limits if a bus is on one at the waypoint or at
+  // the end, and keep the shorter curve. The optimisation leaves those limits out.
   bool also_without_lower_limits = false;
 };
 

@@ -63,11 +63,16 @@ double Problem::cost(const Values& values) const {
   return total;
 }
 
-Values Problem::stored_values() const {
+Values Problem::blank_values() const {
   Values values{std::vector<ComplexVector>(states_.size()), Vector(controls_.size())};
   for (int k = 0; k < count(controls_); ++k) {
     values.controls[k] = std::clamp(0.0, controls_[k].limits.lower, controls_[k].limits.upper);
   }
+  return values;
+}
+
+Values Problem::stored_values() const {
+  Values values = blank_values();
   for (const State state : states()) {
     const Grid& grid = (*this)[state].grid;
     set_state(values, state, plausible_voltage(grid), stored_outputs(grid));

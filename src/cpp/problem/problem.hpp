@@ -110,7 +110,9 @@ class Problem {
   // In $/h, from the grids' own costs.
   double cost(const Values& values) const;
 
-  // Every state at its grid's stored outputs and at plausible voltages; other controls near zero.
+  // With no voltages, and every control as near zero as its limits allow.
+  Values blank_values() const;
+  // The same, with every state at its grid's stored outputs and at plausible voltages.
   Values stored_values() const;
   void set_state(Values& values, State state, const ComplexVector& voltage,
                  const ComplexVector& outputs) const;

@@ -8,8 +8,8 @@ from typing import Any
 
 from vscopf._case.case import Case
 from vscopf._case.columns import TABLES
+from vscopf._parallel.revisions import Revision
 from vscopf._results.documents import plain
-from vscopf._studies.revisions import Revision
 from vscopf._support.errors import OutputError, ResultError
 from vscopf._support.files import PathLike
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import psutil
 
+from vscopf._parallel.journal import Record
 from vscopf._results.documents import plain
-from vscopf._studies.journal import Record
 from vscopf._support.control import Control
 from vscopf._support.errors import VscopfError
 

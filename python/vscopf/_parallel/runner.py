@@ -1,17 +1,19 @@
 """Many items of one study: here or on workers, saved as they arrive, and none lost to another."""
 
+import itertools
 import math
 import queue
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 from vscopf._case.case import Case
-from vscopf._studies.journal import Journal, Record, study_fingerprint
-from vscopf._studies.revisions import Revision
-from vscopf._studies.workers import (
+from vscopf._parallel.journal import Journal, Record, study_fingerprint
+from vscopf._parallel.revisions import Revision
+from vscopf._parallel.workers import (
     EXECUTOR_LOST,
     Host,
     Start,
@@ -27,7 +29,7 @@ from vscopf._support.errors import OptionError, SolverError
 from vscopf._support.files import PathLike
 from vscopf._support.lazy import lazy
 from vscopf._support.options import positive_integer
-from vscopf._support.progress import progress_line
+from vscopf._support.progress import Report, progress_line
 
 _PROCESS_SECONDS, _THREAD_SECONDS = 3.0, 0.1  # that workers must save to be worth starting
 _LARGE_GRID = 1000  # buses, from which any item is worth a worker
@@ -52,6 +54,18 @@ class Study:
     """Whether the work releases the GIL and holds no other lock."""
 
 
+def check_execution(executor: Executor | None, workers: int | None) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise OptionError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
+            "a Dask client has one in client.get_executor()"
+        )
+    if executor is not None and workers is not None:
+        raise OptionError("give executor or workers, not both")
+    if workers is not None:
+        positive_integer("workers", workers)
+
+
 class Runner:
     def __init__(
         self,
@@ -60,19 +74,16 @@ class Runner:
         workers: int | None,
         resume: PathLike | None,
         progress: bool | None,
+        within: Control | None = None,
     ) -> None:
-        if executor is not None and not isinstance(executor, Executor):
-            raise OptionError(
-                f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
-                "a Dask client has one in client.get_executor()"
-            )
-        if executor is not None and workers is not None:
-            raise OptionError("give executor or workers, not both")
+        """`within` is the control of a running job that the items are a part of."""
+        check_execution(executor, workers)
         self._study = study
         self._executor = executor
-        self._workers = None if workers is None else positive_integer("workers", workers)
+        self._workers = workers
         self._progress = progress
-        self._control = Control()
+        self._control = within or Control()
+        self._within = within
         identity = study_fingerprint(study.name, study.case, study.options)
         self._journal = Journal(resume, study.name, identity, study.revision)
         self._computed: list[str] = []
@@ -89,7 +100,7 @@ class Runner:
         self._computed += todo
 
         def job() -> None:
-            with progress_line(self._study.name, self._progress, len(todo)) as report:
+            with self._progress_line(len(todo)) as report:
 
                 def arrive(key: str, record: Record) -> None:
                     if self._control.stopped():
@@ -104,9 +115,22 @@ class Runner:
                 else:
                     self._run_locally(todo, arrive)
 
-        if todo:
+        if todo and self._within is None:
             self._control.run(self._study.name, False, job)
-        return [records[key] for key in items]
+        elif todo:
+            job()
+        return [records.get(key, {"status": "stopped"}) for key in items]
+
+    def _progress_line(self, total: int) -> AbstractContextManager[Report]:
+        if self._within is None:
+            return progress_line(self._study.name, self._progress, total)
+        done, name, every = itertools.count(1), self._study.name, self._study.batch_size
+
+        def report(_: str) -> None:
+            if (number := next(done)) % every == 0 or number == total:
+                self._control.report(f"{name}, {number} of {total}")
+
+        return nullcontext(report)
 
     @lazy
     def _work(self) -> Work:
