@@ -117,7 +117,8 @@ void Generation::trace_to_lowest(Screened& screened, const std::vector<int>& mar
     likely.resize(std::min(count(likely), settings_.likely_worst));
     trace(screened, likely, kInfinity);
   }
-  trace(screened, margins, lowest_end() > -kInfinity ? lowest_end() : 0);
+  trace(screened, margins,
+        lowest_end() > -kInfinity ? lowest_end() + settings_.loading_tolerance : 0);
 }
 
 std::optional<Screened> Generation::solve(const Goal& goal, double sigma) {
