@@ -73,7 +73,7 @@ void takes_redundant_constant_and_free_rows_and_fixed_variables(bool adaptive) {
 void reaches_a_fold(bool adaptive) {
   PolarProgram program;
   const int origin = program.add_variable(0, 0, 0);
-  const int angle = program.add_variable(-kPi / 2, kPi / 2, -0.1, {0});
+  const int angle = program.add_variable(-kInfinity, kInfinity, -0.1, {0});
   const int v = program.add_variable(0.2, 2, 1, {0});
   const int load = program.add_variable(-kInfinity, kInfinity, 0.1);
   program.add(kCost, monomial(-1, load));

@@ -15,6 +15,8 @@ LocalChoice = Literal["auto", "native", "ipopt"]
 LOCAL_CHOICES = get_args(LocalChoice)
 LocalSolver = Callable[[_core.NonlinearProgram, _core.LocalSettings], _core.LocalSolution]
 
+_SMALL_PROGRAM = 2000  # variables, up to which Ipopt gives up within seconds
+
 
 def local_solver(choice: str, control: Control) -> LocalSolver:
     if one_of("local_solver", choice, LOCAL_CHOICES) == "ipopt":
@@ -41,7 +43,7 @@ class _WithFallback:
         except SolverError as error:
             logger.debug("there is no fallback: %s", error)
             return first
-        self._agreed_infeasible |= first.status == native.INFEASIBLE and not second.converged
+        self._agreed_infeasible |= first.status in native.INFEASIBLE and not second.converged
         return second if second.converged else first
 
     def _may_help(self, failed: _core.LocalSolution, settings: _core.LocalSettings) -> bool:
@@ -49,6 +51,6 @@ class _WithFallback:
         # that is too long with a shorter one. Both cost far less than Ipopt.
         if self._control.stopped() or settings.adaptive:
             return False
-        if failed.status == native.INFEASIBLE:
-            return not self._agreed_infeasible
+        if failed.status in native.INFEASIBLE:
+            return not self._agreed_infeasible and len(failed.x) <= _SMALL_PROGRAM
         return settings.warm is None or failed.status != native.OUT_OF_ITERATIONS

@@ -4,7 +4,7 @@ from vscopf import _core
 from vscopf._support.control import Control
 from vscopf._support.progress import logger
 
-INFEASIBLE = "ended at a locally infeasible point"
+INFEASIBLE = ("ended at a locally infeasible point", "could not restore feasibility")
 OUT_OF_ITERATIONS = "ran out of iterations"
 
 _HEADING = "local       objective  violation  dual error   barrier     shift      step"

@@ -7,8 +7,9 @@ namespace vscopf::detail::nlp {
 namespace {
 
 constexpr double kLeastMu = 1e-9;
-constexpr double kMostRise = 1e3;  // of μ, over the products at the start
-constexpr double kNearPath = 10;   // the error, in units of μ, at which μ falls
+constexpr double kLargestEstimate = 1e8;  // of a multiplier that is believed
+constexpr double kMostRise = 1e3;         // of μ, over the products at the start
+constexpr double kNearPath = 10;          // the error, in units of μ, at which μ falls
 // The share of the mean product that an adaptive step aims at. It falls slowly where the Hessian is
 // shifted, since a small μ makes the iterates creep along the bounds of a concave region.
 constexpr double kLeastShare = 1e-3, kLeastShareIfConcave = 0.7;
@@ -23,7 +24,8 @@ PathFollower::PathFollower(BarrierProblem& problem, Workspace& workspace)
       system_(problem, workspace),
       search_(problem, system_),
       step_(problem.empty_step()),
-      targets_(count(problem.bounds)) {}
+      targets_(count(problem.bounds)),
+      no_residual_(Vector::Zero(problem.m)) {}
 
 void PathFollower::restart(double mu, bool adaptive) {
   mu_ = std::max(mu, kLeastMu);
@@ -32,6 +34,17 @@ void PathFollower::restart(double mu, bool adaptive) {
   shortened_ = 0;
   progress_.clear();
   search_.forget();
+}
+
+// With no multipliers the Hessian knows nothing of the rows' curvature, and the first step can go
+// anywhere. These are the ones that best balance the gradient.
+void PathFollower::estimate_multipliers() {
+  if (!system_.factor()) return;
+  targets_.setConstant(mu_);
+  system_.estimate(mu_, targets_, no_residual_, step_);
+  if (!(step_.rows.array().abs() <= kLargestEstimate).all()) return;
+  problem_.at.rows = step_.rows;
+  problem_.linearise();
 }
 
 void PathFollower::choose_mode() {

@@ -13,6 +13,9 @@ class PathFollower {
   // progress. Otherwise μ falls whenever the point is near enough to the path.
   void restart(double mu, bool adaptive);
 
+  // For a point whose rows' multipliers are zero.
+  void estimate_multipliers();
+
   // The length of the step taken; 0 if there was none.
   double step();
 
@@ -29,6 +32,7 @@ class PathFollower {
   LineSearch search_;
   Step step_;
   Vector targets_;  // for the products of gaps and multipliers
+  Vector no_residual_;
 
   Filter progress_;  // of the adaptive steps, in the objective without its barrier
   double mu_ = 0, largest_mu_ = 0;

@@ -25,8 +25,11 @@ constexpr double kDiverged = 1e20;
 // Restoration starts when the evidence of a jam adds up to 1.
 constexpr double kShortStep = 0.03, kLongStep = 0.2, kHugeMultiplier = 1e9;
 constexpr double kEvidenceOfShortStep = 0.1, kEvidenceIfCostFell = 0.04, kEvidenceOfHuge = 0.3;
-constexpr int kMostRestorations = 6;
-constexpr double kRestored = 0.1;  // the share of the infeasibility that a restoration may leave
+constexpr int kMostRestorations = 5;
+constexpr double kRestored = 0.1;  // the share of the infeasibility that the first may leave
+// It gives up after this many iterations that do not bring the violation down to this share.
+constexpr int kMostIdle = 10;
+constexpr double kRestoringGain = 0.95;
 constexpr double kRestoringMultiplier = 1e3;  // of the most violated row
 
 enum class Outcome {
@@ -143,6 +146,7 @@ class InteriorPoint {
 
   Outcome minimise() {
     path_.restart(problem_.first_barrier, settings_.adaptive);
+    if (!settings_.warm) path_.estimate_multipliers();
     for (int restorations = 0;;) {
       if (const Outcome outcome = convergence(); outcome != Outcome::kGoing) return outcome;
       if (!step_is_stuck()) continue;
@@ -150,7 +154,7 @@ class InteriorPoint {
       if (feasible()) return Outcome::kStalled;
       if (++restorations > kMostRestorations) return Outcome::kNotRestored;
       const double mu = std::max(path_.mu(), std::min(problem_.errors.primal, 0.1));
-      const Outcome outcome = restore();
+      const Outcome outcome = restore(restorations);
       change_problem(0, mu);
       if (outcome != Outcome::kGoing) return outcome;
       path_.restart(mu, settings_.adaptive);
@@ -173,27 +177,41 @@ class InteriorPoint {
     problem_.linearise();
   }
 
+  double squares() const {
+    return problem_.elasticity.softness * problem_.at.rows.squaredNorm() / 2;
+  }
+  bool barrier_holds_back() const {
+    return problem_.at.gaps.dot(problem_.at.duals) > 1e-2 * squares();
+  }
+
   // Whether the rows' violation is within a hundredth of the least that can be had nearby.
   bool at_least_violation(double violation) const {
     const Iterate& at = problem_.at;
-    const double squares = problem_.elasticity.softness * at.rows.squaredNorm() / 2;
-    return at.gaps.dot(at.duals) < 1e-2 * squares && at.objective - squares < 1e-2 * squares &&
+    return !barrier_holds_back() && at.objective - squares() < 1e-2 * squares() &&
            at.infeasibility < 1e-2 * violation &&
            problem_.errors.dual < 1e-4 * kRestoringMultiplier;
   }
 
-  Outcome restore() {
+  // Each must go further than the last, or a small core of violation would never be faced.
+  Outcome restore(int attempt) {
     const Iterate& at = problem_.at;
-    const double goal = kRestored * at.infeasibility;
+    const double goal = std::pow(kRestored, attempt) * std::min(at.infeasibility, restored_to_);
     const double mu = std::max(path_.mu(), problem_.errors.primal);
     change_problem(problem_.errors.primal / kRestoringMultiplier, mu);
     path_.restart(mu, true);
-    for (;;) {
+    double to_beat = kInfinity;
+    for (int idle = 0;;) {
       if (const Outcome limit = limit_reached(); limit != Outcome::kGoing) return limit;
       const double length = step();
       const double violation = (at.constraints - at.primal.tail(problem_.m)).lpNorm<1>();
-      if (violation <= goal) return Outcome::kGoing;
-      if (at_least_violation(violation)) return feasible() ? Outcome::kGoing : Outcome::kInfeasible;
+      restored_to_ = violation;
+      if (violation <= goal || feasible()) return Outcome::kGoing;
+      const double distance = (at.constraints - at.primal.tail(problem_.m)).norm();
+      if (distance < to_beat || barrier_holds_back()) {
+        to_beat = kRestoringGain * distance;
+        idle = 0;
+      }
+      if (++idle > kMostIdle || at_least_violation(violation)) return Outcome::kInfeasible;
       if (length == 0) return Outcome::kNotRestored;
       if (length > 0.5) centre_here(path_.mu());
     }
@@ -203,7 +221,7 @@ class InteriorPoint {
   BarrierProblem problem_;
   PathFollower path_;
   int iterations_ = 0, loose_ = 0;
-  double last_error_ = kInfinity;
+  double last_error_ = kInfinity, restored_to_ = kInfinity;
   double jam_ = 0, huge_ = 0;  // the evidence from short steps, and from multipliers
 };
 
