@@ -1,6 +1,7 @@
 #include "linalg/assembly_tree.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "linalg/algebra.hpp"
 #include "linalg/block_order.hpp"
@@ -29,7 +30,8 @@ class TreeBuilder {
   void build() {
     choose_leaves();
     form_blocks();
-    form_fronts(order_blocks(block_graph(), sizes_, group_of_));
+    const Lists unknowns = group_by(block_of_, count(sizes_));
+    form_fronts(order_blocks(block_graph(unknowns), sizes_, group_of_), unknowns);
     distribute_entries();
   }
 
@@ -76,31 +78,32 @@ class TreeBuilder {
     }
   }
 
-  Lists block_graph() const {
-    Lists graph = gather_lists(count(sizes_), [&](auto put) {
-      for (int block = 0; block < count(sizes_); ++block) put(block, block);
-      for (int k = 0; k < order_; ++k) {
-        for (const int entry : incident_[k]) {
-          const int neighbour = block_of_[across(entry, k)];
-          if (!leaf_[k]) {
-            if (neighbour >= 0) put(block_of_[k], neighbour);
+  Lists block_graph(const Lists& unknowns) const {
+    Lists graph;
+    std::vector<int> seen(sizes_.size(), -1);
+    for (int block = 0; block < count(sizes_); ++block) {
+      const auto add = [&](int other) {
+        if (std::exchange(seen[other], block) != block) graph.items.push_back(other);
+      };
+      add(block);
+      for (const int unknown : unknowns[block]) {
+        for (const int entry : incident_[unknown]) {
+          const int neighbour = across(entry, unknown);
+          if (!leaf_[neighbour]) {
+            add(block_of_[neighbour]);
             continue;
           }
-          for (const int other : incident_[k]) put(block_of_[across(other, k)], neighbour);
+          for (const int link : incident_[neighbour]) add(block_of_[across(link, neighbour)]);
         }
       }
-    });
-    drop_repeats(graph);
+      std::sort(graph.items.begin() + graph.starts.back(), graph.items.end());
+      graph.end_list();
+    }
     return graph;
   }
 
   // A block shares its parent's front if it comes just before it and that adds no zeros, or few.
-  void form_fronts(const BlockOrder& blocks) {
-    const Lists unknowns = gather_lists(count(sizes_), [&](auto put) {
-      for (int k = 0; k < order_; ++k) {
-        if (!leaf_[k]) put(block_of_[k], k);
-      }
-    });
+  void form_fronts(const BlockOrder& blocks, const Lists& unknowns) {
     AssemblyTree::Front front;
     for (int k = 0; k < count(blocks.order); ++k) {
       for (const int unknown : unknowns[blocks.order[k]]) {
@@ -136,6 +139,7 @@ class TreeBuilder {
       }
     });
     const auto border_of = [&](int f) { return fronts[f].first_member + fronts[f].pivots; };
+    tree_.entries.reserve(pattern_.rows.size());
     tree_.parent_place.resize(tree_.members.size());
     std::vector<int> waiting;
     for (int f = 0; f <= last; ++f) {

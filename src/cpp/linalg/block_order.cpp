@@ -69,8 +69,7 @@ BlockOrder with_fill(const Lists& graph, const std::vector<int>& sizes,
   return result;
 }
 
-}  // namespace
-
+// Keeps one of each neighbour, in ascending order.
 void drop_repeats(Lists& graph) {
   auto& [starts, items] = graph;
   std::vector<int> seen(graph.size(), -1);
@@ -84,6 +83,8 @@ void drop_repeats(Lists& graph) {
   starts.back() = kept;
   items.resize(kept);
 }
+
+}  // namespace
 
 BlockOrder order_blocks(const Lists& graph, const std::vector<int>& sizes,
                         const std::vector<int>& group_of) {

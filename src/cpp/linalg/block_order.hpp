@@ -5,9 +5,6 @@
 
 namespace vscopf::detail {
 
-// Keeps one of each neighbour in a graph's lists, in ascending order.
-void drop_repeats(Lists& graph);
-
 struct BlockOrder {
   std::vector<int> order;                 // a postorder of the elimination tree
   std::vector<std::vector<int>> borders;  // for each place in it, the later places that it fills

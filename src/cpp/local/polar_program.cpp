@@ -138,6 +138,9 @@ void PolarProgram::finish() {
   const auto add_second = [&](int a, int b) {
     second.emplace_back(std::max(a, b), std::min(a, b));
   };
+  first.reserve(2 * summands_.size());
+  second.reserve(9 * products_.size());
+  partial_slots_.reserve(5 * summands_.size());
   std::vector<int> seen_at(start.size(), -1);
   int summand = 0;
   for (SumData& sum : sums_) {

@@ -57,6 +57,9 @@ SymmetricPattern NewtonSystem::find_pattern() {
     pattern.unknowns.push_back(
         {site.node, site.layer, problem_.is_bounded(k) || !problem_.is_unknown(k)});
   }
+  for (std::vector<int>* list : {&pattern.rows, &pattern.columns, &sources_}) {
+    list->reserve(program.hessian_rows.size() + program.jacobian_rows.size());
+  }
   const auto add = [&](int row, int column, int source) {
     if (!problem_.is_unknown(row) || !problem_.is_unknown(column)) return;
     pattern.rows.push_back(row);
@@ -92,9 +95,14 @@ void NewtonSystem::equilibrate() {
   scale_.head(n) = scale_.head(n).array().rsqrt();
   row_sizes_.setZero();
   for (int k = 0; k < hessian_entries_; ++k) entries_[k] *= scale_[columns[k]];
-  for (int k = hessian_entries_; k < count(sources_); ++k) {
-    entries_[k] = problem_.jacobian[sources_[k]] * scale_[columns[k]];
-    row_sizes_[rows[k] - n] = std::max(row_sizes_[rows[k] - n], std::abs(entries_[k]));
+  for (int k = hessian_entries_; k < count(sources_);) {
+    const int row = rows[k];
+    double size = row_sizes_[row - n];
+    for (; k < count(sources_) && rows[k] == row; ++k) {
+      entries_[k] = problem_.jacobian[sources_[k]] * scale_[columns[k]];
+      size = std::max(size, std::abs(entries_[k]));
+    }
+    row_sizes_[row - n] = size;
   }
   for (int i = 0; i < problem_.m; ++i) {
     scale_[n + i] = row_sizes_[i] > 0 ? 1 / std::max(row_sizes_[i], kLeastRowSize) : 1;
@@ -154,10 +162,15 @@ bool NewtonSystem::factor_shifted() {
 // Puts it into `correction_`, and returns its relative size.
 double NewtonSystem::find_residual() {
   correction_ = right_ - diagonal_.cwiseProduct(solution_);
-  for (int k = 0; k < count(entries_); ++k) {
-    const int row = pattern_.rows[k], column = pattern_.columns[k];
-    correction_[row] -= entries_[k] * solution_[column];
-    correction_[column] -= entries_[k] * solution_[row];
+  for (int k = 0; k < count(entries_);) {
+    const int row = pattern_.rows[k];
+    const double own = solution_[row];
+    double product = 0;
+    for (; k < count(entries_) && pattern_.rows[k] == row; ++k) {
+      product += entries_[k] * solution_[pattern_.columns[k]];
+      correction_[pattern_.columns[k]] -= entries_[k] * own;
+    }
+    correction_[row] -= product;
   }
   const double right = largest_of(right_);
   return right == 0

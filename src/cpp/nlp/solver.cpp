@@ -20,6 +20,7 @@ struct Tolerances {
 constexpr Tolerances kTight{1e-8, 1e-7, 1e-4}, kLoose{1e-5, 5e-7, 1e-6};
 constexpr int kLooseIterations = 6;      // in a row, after which the loose tolerances will do
 constexpr double kRoundingError = 1e-6;  // a dual error below this that stops falling is rounding
+constexpr double kNearAnswer = 1e-5;     // a first barrier at which the monotone rule only delays
 constexpr double kDiverged = 1e20;
 
 // Restoration starts when the evidence of a jam adds up to 1.
@@ -145,7 +146,8 @@ class InteriorPoint {
   bool feasible() const { return problem_.errors.violation <= kLoose.violation; }
 
   Outcome minimise() {
-    path_.restart(problem_.first_barrier, settings_.adaptive);
+    path_.restart(problem_.first_barrier,
+                  settings_.adaptive || problem_.first_barrier <= kNearAnswer);
     if (!settings_.warm) path_.estimate_multipliers();
     for (int restorations = 0;;) {
       if (const Outcome outcome = convergence(); outcome != Outcome::kGoing) return outcome;
