@@ -7,7 +7,7 @@ import pytest
 import vscopf
 from vscopf import _core
 from vscopf._cli.main import main
-from vscopf._local import ipopt, native
+from vscopf._local import choice, ipopt, native
 
 
 @pytest.fixture
@@ -64,19 +64,24 @@ def test_auto_does_without_an_ipopt_that_is_missing(monkeypatch):
         vscopf.solve("case9", bound="none", local_solver="ipopt")
 
 
-def test_ipopt_is_asked_about_an_infeasible_case_once(ipopt_runs):
+@pytest.mark.parametrize("small", [True, False])
+def test_ipopt_is_asked_once_about_an_infeasible_case_if_it_is_small(
+    small, ipopt_runs, monkeypatch
+):
+    if not small:
+        monkeypatch.setattr(choice, "_SMALL_PROGRAM", 10)
     result = vscopf.solve(vscopf.load_case("case9").scale_load(4), bound="none")
     assert "locally infeasible" in result.message
-    assert [run.converged for run in ipopt_runs] == [False]
+    assert [run.converged for run in ipopt_runs] == [False] * small
 
 
 @pytest.mark.parametrize(
     "job",
     [
-        lambda **choice: vscopf.max_sigma("case9", bound="none", **choice),
-        lambda **choice: vscopf.relax("case9", margin=0.001, solver="native", **choice),
-        lambda **choice: vscopf.sweep("case9", points=2, workers=1, **choice),
-        lambda **choice: vscopf.scenarios("case9", [1.0], workers=1, **choice),
+        lambda **chosen: vscopf.max_sigma("case9", bound="none", **chosen),
+        lambda **chosen: vscopf.relax("case9", margin=0.001, solver="native", **chosen),
+        lambda **chosen: vscopf.sweep("case9", points=2, workers=1, **chosen),
+        lambda **chosen: vscopf.scenarios("case9", [1.0], workers=1, **chosen),
     ],
 )
 def test_every_job_takes_the_choice(job, ipopt_runs):
