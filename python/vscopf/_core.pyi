@@ -38,13 +38,14 @@ class Grid:
     minimises_losses: bool
     cost_refusal: str
     warnings: list[str]
+    notes: list[str]
     def __init__(
         self, data: CaseData, pv: list[int] | None, fixed: dict[int, float], /
     ) -> None: ...
     def bus_columns(self) -> dict[str, Any]: ...
     def branch_columns(self) -> dict[str, Any]: ...
     def injector_columns(self) -> dict[str, Any]: ...
-    def idle_voltage(self) -> Complexes: ...
+    def recovered_voltage(self, w: _Sparse, /) -> Complexes: ...
     def jacobian(self, voltage: Complexes, /) -> _Sparse: ...
     def sigma_min(self, voltage: Complexes, /) -> float: ...
     def singularity_side(self, voltage: Complexes, /) -> int: ...
@@ -59,6 +60,7 @@ class Stress:
     def __init__(
         self, reactive_limits: bool, sink: list[bool], source: list[bool], by_pmax: bool, /
     ) -> None: ...
+    def check(self, grid: Grid, sink: str, source: str, /) -> None: ...
 
 class FlowSolution:
     voltage: Complexes
@@ -326,6 +328,12 @@ def claim(
     cost: float | None, bounds: Sequence[float], cost_scale: float, gap_tolerance: float, /
 ) -> tuple[_Status, float | None, float | None, bool]: ...
 
+class MuColumns:
+    bus: Floats
+    gen: Floats
+    branch: Floats
+    dcline: Floats
+
 class VerifiedDispatch:
     voltage: Complexes
     outputs: Complexes
@@ -334,6 +342,7 @@ class VerifiedDispatch:
     binding: list[Limit]
     local_solver: Literal["native", "ipopt", ""]
     prices: Complexes | None
+    mu: MuColumns | None
     sigma_price: float | None
 
 class Answer:
@@ -389,6 +398,25 @@ class SecureDispatcher:
     def largest(self) -> SecureAnswer: ...
     def least_capacitors(self, candidates: list[int], largest: float, /) -> Schedule | None: ...
 
+class IntactMargins:
+    after: float | None
+    after_mw: float | None
+    before: float | None
+    before_mw: float | None
+    notes: list[str]
+
+def intact_margins(
+    grid: Grid,
+    dispatch: Schedule,
+    plain: Schedule | None,
+    stress: Stress,
+    raised_sigma: bool,
+    interrupted: Callable[[], bool],
+    seconds: float | None,
+    /,
+) -> IntactMargins: ...
+def spare_seconds(run_seconds: float, /) -> float: ...
+def obstacles(grid: Grid, blocking: list[tuple[Outage, float]], only_together: bool, /) -> str: ...
 def outage_kind(grid: Grid, outage: Outage, /) -> Literal["held", "islanded", "slack_lost"]: ...
 def cut_off_buses(grid: Grid, outage: Outage, /) -> list[int]: ...
 def growing_load(grid: Grid, outputs: Complexes, stress: Stress, /) -> float: ...

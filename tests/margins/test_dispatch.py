@@ -186,8 +186,7 @@ def test_sigma_and_a_margin_together():
 
 
 def test_margins_are_left_out_of_a_sigma_solve_when_they_would_take_long(monkeypatch):
-    monkeypatch.setattr("vscopf._workflow.intact_margin._SHORT_SECONDS", 0)
-    monkeypatch.setattr("vscopf._workflow.intact_margin._SHARE_OF_RUN", 0)
+    monkeypatch.setattr("vscopf._core.spare_seconds", lambda _: 0)
     result = solve("case14", margin=0.01)
     assert (result.verified, result.loading_margin) == (True, None)
     assert "left out to save time" in result.notes[-1]

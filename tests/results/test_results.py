@@ -86,7 +86,7 @@ def test_a_loaded_result_needs_its_own_case(result):
 def test_tables(result, tmp_path):
     assert (result.pg_mw[3], result.qg_mvar[3]) == (0, 0)
     assert list(result.bus.id) == list(random_case(2).bus[:, 0])
-    assert list(result.gen.to_pandas()) == ["bus", "pg_mw", "qg_mvar"]
+    assert list(result.gen.to_pandas())[:4] == ["bus", "pg_mw", "qg_mvar", "mu_pmax"]
     result.to_csv(tmp_path / "tables")
     with (tmp_path / "tables" / "bus.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))

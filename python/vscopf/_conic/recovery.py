@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from vscopf._grid.network import Network
 from vscopf._support.arrays import Complexes, Floats
@@ -13,20 +12,7 @@ _MOST_COMPLETED_BUSES = 600
 
 def recover_voltage(network: Network, w: Any) -> Complexes:
     """|V| = √W_ii, and angles by admittance-weighted least squares on the branches' arg W_ij."""
-    from scipy.sparse.linalg import spsolve
-
-    bus, branch = network.buses, network.branches
-    angle = np.angle(network.grid.idle_voltage())
-    if not bus.slack.all():
-        identity = sp.eye_array(len(bus.id), format="csr")
-        incidence = (identity[branch.start] - identity[branch.end])[:, ~bus.slack]
-        weighted = incidence.T @ sp.diags_array(np.abs(branch.yft))
-        # Against the angles of no load, so that no difference comes near half a turn.
-        idle = np.exp(1j * (angle[branch.start] - angle[branch.end]))
-        differences = np.angle(sp.csr_array(w)[branch.start, branch.end] / idle)
-        angle[~bus.slack] += spsolve((weighted @ incidence).tocsc(), weighted @ differences)
-    voltage: Complexes = np.sqrt(np.maximum(w.diagonal().real, 0)) * np.exp(1j * angle)
-    return voltage
+    return network.grid.recovered_voltage(w)
 
 
 def spectrum(network: Network, w: Any, cliques: list[list[int]]) -> Floats:

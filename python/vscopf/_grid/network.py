@@ -88,8 +88,7 @@ class Network:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of any result on this network should know."""
-        losses = ("the case has no gencost, so losses are minimised and the cost is in MW",)
-        return (*self.case.notes, *self.grid.warnings, *losses * self.grid.minimises_losses)
+        return (*self.case.notes, *self.grid.notes)
 
     def by_bus_row(self, values: NDArray[Any]) -> NDArray[Any]:
         return _spread(values, self.buses.row, len(self.case.bus))

@@ -9,7 +9,7 @@ import numpy as np
 
 from vscopf import _core
 from vscopf._case.columns import Bus
-from vscopf._grid.network import InjectorKind, Network, bus_number
+from vscopf._grid.network import Network, bus_number
 from vscopf._support.errors import OptionError
 from vscopf._support.options import one_of
 
@@ -52,23 +52,7 @@ def checked_stress(
         _buses("sink", sink, network),
         _buses("source", source, network),
     )
-    bus, unit = network.buses, network.injectors
-    growing = np.isin(bus.id, bus.id if stress.sink is None else stress.sink)
-    loaded = growing & (bus.load != 0)
-    loaded[unit.bus[unit.is_load]] = growing[unit.bus[unit.is_load]]
-    if stress.sink is not None and not loaded.any():
-        raise OptionError(f"sink: there is no load at {sink!r}")
-    if stress.source is not None:
-        able = (unit.kind == InjectorKind.GENERATOR) & ~unit.is_load & (unit.pmax > 0)
-        supplying = unit.bus[able & np.isin(bus.id[unit.bus], stress.source)]
-        if not len(supplying):
-            raise OptionError(
-                f"source: there is no generator in service with a PMAX above 0 at {source!r}"
-            )
-        if len(unserved := bus.id[loaded & ~np.isin(bus.island, bus.island[supplying])]):
-            raise OptionError(
-                f"source: it has no generator in the island of bus {unserved[0]}, whose load grows"
-            )
+    stress.to_core(network).check(network.grid, repr(sink), repr(source))
     return stress
 
 

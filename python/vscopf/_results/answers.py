@@ -7,7 +7,7 @@ from vscopf import _core
 from vscopf._grid.limits import Limit
 from vscopf._grid.network import Network
 from vscopf._results.result import Result
-from vscopf._results.tables import branch_table, bus_table, dcline_table, gen_table
+from vscopf._results.tables import branch_table, bus_table, dcline_table, gen_table, with_mu
 
 
 def description(network: Network) -> dict[str, Any]:
@@ -41,6 +41,7 @@ def result_of(network: Network, answer: _core.Answer) -> Result:
     )
     if (found := answer.dispatch) is None:
         return result
+    mu = found.mu
     return replace(
         result,
         cost=found.cost,
@@ -49,8 +50,10 @@ def result_of(network: Network, answer: _core.Answer) -> Result:
         sigma_price=found.sigma_price,
         max_violation=found.violation,
         binding=tuple(Limit(*limit.fields()) for limit in found.binding),
-        bus=bus_table(network, found.voltage, found.prices),
-        gen=gen_table(network, found.outputs),
-        branch=branch_table(network, found.voltage),
-        dcline=dcline_table(network, found.outputs),
+        bus=with_mu(
+            bus_table(network, found.voltage, found.prices), None if mu is None else mu.bus
+        ),
+        gen=with_mu(gen_table(network, found.outputs), None if mu is None else mu.gen),
+        branch=with_mu(branch_table(network, found.voltage), None if mu is None else mu.branch),
+        dcline=with_mu(dcline_table(network, found.outputs), None if mu is None else mu.dcline),
     )

@@ -12,7 +12,7 @@ from vscopf._results.documents import Document, read_document
 from vscopf._results.margins import MarginTable, margin_text, outage_counts, outage_sections
 from vscopf._results.solved_case import solved_case
 from vscopf._results.study_tables import ViolationTable
-from vscopf._results.tables import BranchTable, BusTable, GenTable, Table
+from vscopf._results.tables import BranchTable, BusTable, DcLineTable, GenTable, Table
 from vscopf._results.text import facts, grid, number, paragraphs
 from vscopf._support.arrays import Complexes, Floats
 from vscopf._support.errors import ResultError
@@ -106,7 +106,7 @@ class Result(_OperatingPoint):
     """The largest power mismatch or excess over a limit, per unit."""
     binding: tuple[Limit, ...] = ()
     branch: BranchTable | None = None
-    dcline: BranchTable | None = None
+    dcline: DcLineTable | None = None
     loading_margin_required: float | None = None
     loading_margin: float | None = None
     """λ of the intact grid, as traced. It is given where σ_min or a margin was required."""

@@ -1,18 +1,19 @@
 """A dispatch written back into its case, so that a power flow reproduces it."""
 
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 
 from vscopf._case.case import Case
 from vscopf._case.columns import Branch, Bus, DcLine, Gen
-from vscopf._results.tables import BranchTable, BusTable, GenTable
+from vscopf._results.tables import BranchTable, BusTable, DcLineTable, GenTable, Table
 from vscopf._support.arrays import Floats, Integers
 from vscopf._support.errors import ResultError
 
 
 def solved_case(
-    case: Case, bus: BusTable, gen: GenTable, branch: BranchTable, dcline: BranchTable
+    case: Case, bus: BusTable, gen: GenTable, branch: BranchTable, dcline: DcLineTable
 ) -> Case:
     if not (
         np.array_equal(case.bus[:, Bus.BUS_I], bus.id)
@@ -50,7 +51,24 @@ def solved_case(
     links[:, DcLine.QF], links[:, DcLine.QT] = -dcline.qf_mvar, -dcline.qt_mvar
     links[:, DcLine.VF] = magnitude(dcline.from_bus, links[:, DcLine.VF])
     links[:, DcLine.VT] = magnitude(dcline.to_bus, links[:, DcLine.VT])
-    return replace(case, bus=buses, gen=gens, branch=branches, dcline=links)
+    return replace(
+        case,
+        bus=_with_mu(buses, bus, Bus),
+        gen=_with_mu(gens, gen, Gen),
+        branch=_with_mu(branches, branch, Branch),
+        dcline=_with_mu(links, dcline, DcLine),
+    )
+
+
+def _with_mu(values: Floats, table: Table, names: type[IntEnum]) -> Floats:
+    """Widened to hold the table's multipliers, if it has them."""
+    mu = {names[n.upper()]: column for n, column in table.columns().items() if n.startswith("mu_")}
+    if not mu:
+        return values
+    widened = _inputs(values, values.shape[1], len(names))
+    for place, column in mu.items():
+        widened[:, place] = column
+    return widened
 
 
 def _inputs(table: Floats, inputs: int, width: int) -> Floats:

@@ -1,7 +1,7 @@
 """Tables of equal-length columns, in the case's own row order."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, TypeVar, get_type_hints
 
 import numpy as np
@@ -59,6 +59,9 @@ class BusTable(Table):
     name: tuple[str, ...] | None = None
     added_mvar: Floats | None = None
     """The capacitors of `reinforce`, at 1 per unit."""
+    mu_vmax: Floats | None = None
+    """$/h per unit. Like every `mu_` column: what easing the limit would save, as in MATPOWER."""
+    mu_vmin: Floats | None = None
 
     def voltage(self) -> Complexes:
         return np.asarray(self.vm * np.exp(1j * np.radians(self.va_deg)), dtype=complex)
@@ -69,10 +72,15 @@ class GenTable(Table):
     bus: Integers
     pg_mw: Floats
     qg_mvar: Floats
+    mu_pmax: Floats | None = None
+    """$/MWh, or $/MVArh."""
+    mu_pmin: Floats | None = None
+    mu_qmax: Floats | None = None
+    mu_qmin: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class BranchTable(Table):
+class _FlowTable(Table):
     """Power into each end of a branch or DC line."""
 
     from_bus: Integers
@@ -81,6 +89,38 @@ class BranchTable(Table):
     qf_mvar: Floats
     pt_mw: Floats
     qt_mvar: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class BranchTable(_FlowTable):
+    mu_sf: Floats | None = None
+    """$/MVAh."""
+    mu_st: Floats | None = None
+    mu_angmin: Floats | None = None
+    """$/h per degree."""
+    mu_angmax: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class DcLineTable(_FlowTable):
+    mu_pmin: Floats | None = None
+    """$/MWh, or $/MVArh."""
+    mu_pmax: Floats | None = None
+    mu_qminf: Floats | None = None
+    mu_qmaxf: Floats | None = None
+    mu_qmint: Floats | None = None
+    mu_qmaxt: Floats | None = None
+
+
+F = TypeVar("F", bound=_FlowTable)
+
+
+def with_mu(table: T, columns: Floats | None) -> T:
+    """`columns` are the table's MU_* columns, in MATPOWER's order."""
+    if columns is None:
+        return table
+    names = [field.name for field in fields(table) if field.name.startswith("mu_")]
+    return replace(table, **dict(zip(names, np.array(columns.T, order="C"), strict=True)))
 
 
 def table_of(kind: type[T], records: Sequence[dict[str, Any]]) -> T:
@@ -113,16 +153,20 @@ def gen_table(network: Network, outputs: Complexes) -> GenTable:
 
 def branch_table(network: Network, voltage: Complexes) -> BranchTable:
     flows = map(network.by_branch_row, _core.branch_flows(network.grid, voltage))
-    return _flow_table(network, network.case.branch[:, [Branch.F_BUS, Branch.T_BUS]], flows)
+    return _flow_table(
+        BranchTable, network, network.case.branch[:, [Branch.F_BUS, Branch.T_BUS]], flows
+    )
 
 
-def dcline_table(network: Network, outputs: Complexes) -> BranchTable:
+def dcline_table(network: Network, outputs: Complexes) -> DcLineTable:
     ends = (InjectorKind.DC_FROM, InjectorKind.DC_TO)
     flows = (network.by_injector_row(-outputs, end) for end in ends)
-    return _flow_table(network, network.case.dcline[:, [DcLine.F_BUS, DcLine.T_BUS]], flows)
+    return _flow_table(
+        DcLineTable, network, network.case.dcline[:, [DcLine.F_BUS, DcLine.T_BUS]], flows
+    )
 
 
-def _flow_table(network: Network, buses: Floats, flows: Iterable[Complexes]) -> BranchTable:
+def _flow_table(kind: type[F], network: Network, buses: Floats, flows: Iterable[Complexes]) -> F:
     start, end = (flow * network.case.base_mva for flow in flows)
     first, second = buses.T.astype(np.int64)
-    return BranchTable(first, second, start.real, start.imag, end.real, end.imag)
+    return kind(first, second, start.real, start.imag, end.real, end.imag)

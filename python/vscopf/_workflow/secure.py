@@ -14,14 +14,13 @@ from vscopf._results.margins import MarginTable
 from vscopf._results.outage_records import cut_off, violation_table
 from vscopf._results.result import Result
 from vscopf._results.tables import table_of
-from vscopf._sheets.outage_list import Outage, label, spelling
+from vscopf._sheets.outage_list import Outage, spelling
 from vscopf._support.arrays import Complexes, Floats
 from vscopf._workflow.intact_margin import with_intact_margins
 from vscopf._workflow.job import Job
 from vscopf._workflow.requirements import Requirements, core_outage
 from vscopf._workflow.screening import Execution, Screening
 
-_NAMED = 5  # outages in one message
 _JUST_BELOW = 1e-6
 
 
@@ -142,7 +141,7 @@ class SecureJob:
     def _unmet(
         self, result: Result, best: list[float], blocking: list[int], together: bool
     ) -> Result:
-        margins, case = self._screening.margins, self._network.case
+        margins = self._screening.margins
         plain = self._job.dispatcher.plain_optimum
         outputs = self._network.injectors.output if plain is None else plain[1].outputs
         load_mw = self._growing_load_mw(outputs)
@@ -159,22 +158,8 @@ class SecureJob:
             }
             for k, (outage, target) in enumerate(margins[: len(best)])
         }
-        named = [
-            f"{label(margins[k][0], case) if margins[k][0] else 'the intact grid'}"
-            + (
-                ""
-                if together
-                else f" (at best {100 * best[k]:.2f} %)"
-                if best[k] > -math.inf
-                else " (no power flow)"
-            )
-            for k in blocking[:_NAMED]
-        ]
-        message = result.message
-        if blocking:
-            more = f" and {len(blocking) - _NAMED} more" * (len(blocking) > _NAMED)
-            lead = "each can be met, but not together" if together else "in the way"
-            message += f"; {lead}: {', '.join(named)}{more}"
+        in_the_way = [(core_outage(self._network, margins[k][0]), best[k]) for k in blocking]
+        message = result.message + _core.obstacles(self._network.grid, in_the_way, together)
         if left_out := [spelling(margins[k][0]) for k in blocking if margins[k][0]]:
             them = "them" if len(left_out) > 1 else "it"
             message += f"; --except-outages {','.join(left_out)} leaves {them} out"

@@ -40,12 +40,13 @@ void set(std::function<Result(Arguments...)>& callback, const py::object& functi
   };
 }
 
-const char* name_of(Status status) {
-  constexpr const char* kNames[] = {"optimal", "feasible", "infeasible", "unreached"};
-  return kNames[static_cast<int>(status)];
-}
-
 void bind_answers(py::module_& module) {
+  py::class_<MuColumns>(module, "MuColumns")
+      .def_readonly("bus", &MuColumns::bus)
+      .def_readonly("gen", &MuColumns::gen)
+      .def_readonly("branch", &MuColumns::branch)
+      .def_readonly("dcline", &MuColumns::dcline);
+
   py::class_<VerifiedDispatch>(module, "VerifiedDispatch")
       .def_readonly("voltage", &VerifiedDispatch::voltage)
       .def_readonly("outputs", &VerifiedDispatch::outputs)
@@ -54,6 +55,7 @@ void bind_answers(py::module_& module) {
       .def_readonly("binding", &VerifiedDispatch::binding)
       .def_readonly("local_solver", &VerifiedDispatch::local_solver)
       .def_readonly("prices", &VerifiedDispatch::prices)
+      .def_readonly("mu", &VerifiedDispatch::mu)
       .def_readonly("sigma_price", &VerifiedDispatch::sigma_price);
 
   py::class_<Answer>(module, "Answer")

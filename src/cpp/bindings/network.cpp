@@ -1,5 +1,5 @@
 #include "bindings/bindings.hpp"
-#include "network/least_current.hpp"
+#include "network/recovery.hpp"
 #include "problem/forms.hpp"
 #include "relaxation/lmi.hpp"
 #include "stability/jacobian.hpp"
@@ -63,12 +63,11 @@ void bind_grid(py::module_& module) {
       .def_readonly("minimises_losses", &Grid::minimises_losses)
       .def_readonly("cost_refusal", &Grid::cost_refusal)
       .def_readonly("warnings", &Grid::warnings)
+      .def_property_readonly("notes", &notes_on)
+      .def("recovered_voltage", &recovered_voltage, WithoutGil())
       .def("bus_columns", &bus_columns)
       .def("branch_columns", &branch_columns)
       .def("injector_columns", &injector_columns)
-      .def(
-          "idle_voltage", [](const Grid& grid) { return least_current_voltage(grid, grid.slacks); },
-          WithoutGil())
       .def("jacobian", &stability_jacobian, WithoutGil())
       .def(
           "sigma_min",

@@ -23,7 +23,10 @@ void bind_margins(py::module_& module) {
             return Stress{reactive_limits,
                           {std::move(sink), std::move(source)},
                           by_pmax ? Pickup::kPmax : Pickup::kSlack};
-          }));
+          }))
+      .def("check",
+           [](const Stress& stress, const Grid& grid, const std::string& sink,
+              const std::string& source) { check_growth(grid, stress.growth, sink, source); });
 
   py::class_<FlowSolution>(module, "FlowSolution")
       .def_readonly("voltage", &FlowSolution::voltage)

@@ -1,6 +1,7 @@
 #include <pybind11/functional.h>
 
 #include "bindings/bindings.hpp"
+#include "dispatch/margin_report.hpp"
 #include "dispatch/secure.hpp"
 #include "network/islands.hpp"
 
@@ -74,6 +75,15 @@ void bind_secure(py::module_& module) {
       "growing_load", [](const Grid& grid, const ComplexVector& outputs, const Stress& stress) {
         return growing_load(dispatched(grid, stored_voltage(grid), outputs), stress.growth).sum();
       });
+  py::class_<IntactMargins>(module, "IntactMargins")
+      .def_readonly("after", &IntactMargins::after)
+      .def_readonly("after_mw", &IntactMargins::after_mw)
+      .def_readonly("before", &IntactMargins::before)
+      .def_readonly("before_mw", &IntactMargins::before_mw)
+      .def_readonly("notes", &IntactMargins::notes);
+  module.def("intact_margins", &intact_margins, WithoutGil());
+  module.def("spare_seconds", &spare_seconds);
+  module.def("obstacles", &obstacles);
   module.def("tracer_for", &tracer_for, WithoutGil());
   module.def("trace_required", &trace_required, WithoutGil());
 }

@@ -39,6 +39,7 @@ void verify(const Problem& problem, const Point& point, Answer& answer) {
   dispatch.local_solver = point.solver;
   if (point.converged) {
     dispatch.prices = prices_at(problem, point);
+    dispatch.mu = mu_columns(grid, point.limits);
     dispatch.sigma_price = sigma_min < 1.001 * required ? point.elasticity() / sigma_min : 0;
   }
   answer.sigma_min = if_finite(sigma_min);

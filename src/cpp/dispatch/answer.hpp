@@ -1,6 +1,7 @@
 // From points and bounds to an answer that claims no more than was checked.
 #pragma once
 
+#include "dispatch/mu_columns.hpp"
 #include "dispatch/multi_start.hpp"
 #include "dispatch/status.hpp"
 
@@ -15,6 +16,7 @@ struct VerifiedDispatch {
   // Unless the solver did not converge: d cost / d load, active + j reactive, and d cost / d σ_c.
   std::optional<ComplexVector> prices;
   std::optional<double> sigma_price;
+  std::optional<MuColumns> mu;  // present with the prices
 };
 
 struct Answer {

@@ -1,10 +1,9 @@
 #include "dispatch/screening.hpp"
 
 #include <algorithm>
-#include <exception>
 
-#include "linalg/thread_pool.hpp"
 #include "network/islands.hpp"
+#include "power_flow/batches.hpp"
 
 namespace vscopf::detail {
 
@@ -32,30 +31,14 @@ Screener local_screener(const Grid& grid, const Requirements& requirements, cons
                         int threads) {
   return [&, threads](const Schedule& schedule, const std::vector<int>& margins,
                       const std::vector<double>& further) {
-    constexpr int kBetweenPolls = 16;  // traces a thread
     const MarginTracer tracer = tracer_for(grid, schedule, requirements.stress);
-    ThreadPool pool(
-        std::clamp(threads > 0 ? threads : static_cast<int>(std::thread::hardware_concurrency()), 1,
-                   std::max(count(margins), 1)));
     std::vector<double> reached(margins.size(), -kInfinity);
-    std::vector<std::exception_ptr> errors(pool.threads());
-    for (int first = 0; first < count(margins) && !monitor.stopped();
-         first += kBetweenPolls * pool.threads()) {
-      pool.run(std::min(kBetweenPolls * pool.threads(), count(margins) - first), [&](int offset,
-                                                                                     int thread) {
-        const int k = first + offset;
-        const RequiredMargin& required = requirements.margins[margins[k]];
-        try {
-          reached[k] =
-              trace_required(tracer, required.outage, required.target, further[k]).loading();
-        } catch (...) {
-          errors[thread] = std::current_exception();
-        }
-      });
-    }
-    for (const std::exception_ptr& error : errors) {
-      if (error) std::rethrow_exception(error);
-    }
+    run_in_batches(
+        count(margins), threads, [&] { return monitor.stopped(); },
+        [&](int k) {
+          const auto& [outage, target] = requirements.margins[margins[k]];
+          reached[k] = trace_required(tracer, outage, target, further[k]).loading();
+        });
     return reached;
   };
 }

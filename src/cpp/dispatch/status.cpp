@@ -7,6 +7,11 @@
 
 namespace vscopf::detail {
 
+const char* name_of(Status status) {
+  constexpr const char* kNames[] = {"optimal", "feasible", "infeasible", "unreached"};
+  return kNames[static_cast<int>(status)];
+}
+
 Claim claim(std::optional<double> cost, const std::vector<double>& bounds, double cost_scale,
             double gap_tolerance) {
   // A dispatch may undercut a bound by what its tolerances are worth, and by no more.

@@ -7,7 +7,8 @@
 
 namespace vscopf::detail {
 
-enum class Status { kOptimal, kFeasible, kInfeasible, kUnreached };
+enum class Status { kOptimal, kFeasible, kInfeasible, kUnreached };  // as DispatchStatus
+const char* name_of(Status status);
 
 struct Claim {
   Status status = Status::kUnreached;

@@ -143,6 +143,7 @@ Point LocalSolver::point_of(const PolarForm& form, const nlp::Solution& solution
   if (point.feasible())
     point.sigma_min = smallest_singular_value(stability_jacobian(grid(), point.voltage()));
   point.converged = solution.converged;
+  if (point.converged) point.limits = limit_multipliers(form, solution, weight);
   point.solver = solution.solver;
   point.status = solution.status;
   const nlp::Multipliers& found = solution.multipliers;

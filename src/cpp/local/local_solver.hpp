@@ -1,6 +1,7 @@
 // Single local solves of one problem, each ending in a checked point.
 #pragma once
 
+#include "local/limit_multipliers.hpp"
 #include "local/sigma_constraint.hpp"
 #include "support/monitor.hpp"
 #include "verify/limits.hpp"
@@ -20,6 +21,7 @@ struct Point {
   bool converged = false;
   std::string solver, status;
   nlp::Multipliers multipliers;  // of the problem without σ_min, for an objective in $/h
+  LimitMultipliers limits;       // if it converged
   Vector sensitivity;  // with several states: d objective / d control, for a control that is fixed
   // P such that P Pᵀ is the multiplier of the constraint on σ_min, strongest column first.
   Matrix sigma_multiplier;

@@ -8,7 +8,7 @@ using Sum = PolarProgram::Sum;
 
 PolarForm::PolarForm(const Problem& problem, const Values& start, double cost_weight,
                      double proximity)
-    : problem_(problem), start_(start) {
+    : problem_(problem), start_(start), angle_rows_(problem[kBaseState].grid.branches.size(), -1) {
   for (const State state : problem.states()) add_voltages(state, start.voltage(state));
   add_controls(start);
   add_objective(cost_weight, proximity);
@@ -86,12 +86,15 @@ void PolarForm::add_rows() {
 
 void PolarForm::add_angle_limits(State state, const ComplexVector& start) {
   if (!problem_[state].angles_limited) return;
-  for (const Branch& branch : problem_[state].grid.branches) {
+  const std::vector<Branch>& branches = problem_[state].grid.branches;
+  for (int k = 0; k < count(branches); ++k) {
+    const Branch& branch = branches[k];
     if (std::isinf(branch.angle.lower) && std::isinf(branch.angle.upper)) continue;
     const int from = angle(state, branch.from), to = angle(state, branch.to);
     const double first = program.start[from] - program.start[to];
     const double turns =
         2 * kPi * std::round((angle_difference(branch, start) - first) / (2 * kPi));
+    if (state == kBaseState) angle_rows_[k] = program.constraints();
     const Sum difference = program.add_constraint(
         branch.angle.lower - turns, branch.angle.upper - turns, Problem::site(state, branch.from));
     program.add(difference, monomial(1, from));

@@ -21,6 +21,9 @@ class PolarForm {
     return angle(state, bus) + problem_[state].pattern.buses();
   }
   int control(Variable variable) const { return first_angle_.back() + variable.index; }
+  int disc_row(int disc) const { return count(problem_.rows()) + disc; }
+  // Of a branch of the base state; −1 if its angle has no limit.
+  int angle_row(int branch) const { return angle_rows_[branch]; }
   Term polar(const LinearTerm& term) const;
   Values values(const Vector& x) const;
 
@@ -36,6 +39,7 @@ class PolarForm {
   const Problem& problem_;
   Values start_;
   std::vector<int> first_angle_{0};  // of each state; last, the first control
+  std::vector<int> angle_rows_;
 };
 
 }  // namespace vscopf::detail

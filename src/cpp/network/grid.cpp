@@ -67,6 +67,8 @@ Grid build_grid(Case data, const NetworkOptions& options) {
   grid.base_mva = data.base_mva;
   grid.bus_rows = static_cast<int>(data.bus.rows());
   grid.gen_rows = static_cast<int>(data.gen.rows());
+  grid.branch_rows = static_cast<int>(data.branch.rows());
+  grid.dcline_rows = static_cast<int>(data.dcline.rows());
   const BusLookup lookup = read_buses(data, grid);
   read_branches(data, lookup, grid);
   read_generators(data, lookup, grid);
@@ -85,6 +87,19 @@ Grid build_grid(Case data, const NetworkOptions& options) {
     grid.cost_refusal = refusal.what();
   }
   return grid;
+}
+
+std::vector<std::string> notes_on(const Grid& grid) {
+  std::vector<std::string> notes = grid.warnings;
+  if (grid.minimises_losses)
+    notes.push_back("the case has no gencost, so losses are minimised and the cost is in MW");
+  return notes;
+}
+
+std::vector<std::int64_t> bus_numbers(const Grid& grid, const std::vector<int>& buses) {
+  std::vector<std::int64_t> numbers;
+  for (const int bus : buses) numbers.push_back(number(grid.buses[bus].id));
+  return numbers;
 }
 
 ComplexRows admittance_matrix(const std::vector<Bus>& buses, const std::vector<Branch>& branches) {

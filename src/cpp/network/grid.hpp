@@ -80,6 +80,8 @@ struct Grid {
   double base_mva = 100;
   int bus_rows = 0;
   int gen_rows = 0;
+  int branch_rows = 0;
+  int dcline_rows = 0;
   std::vector<Bus> buses;
   std::vector<Branch> branches;
   std::vector<Injector> injectors;
@@ -98,6 +100,11 @@ struct Grid {
 };
 
 Grid build_grid(Case data, const NetworkOptions& options);
+
+// What a reader of any dispatch on it should know.
+std::vector<std::string> notes_on(const Grid& grid);
+
+std::vector<std::int64_t> bus_numbers(const Grid& grid, const std::vector<int>& buses);
 
 // Y of the given branches and the buses' shunts, with every diagonal entry stored.
 ComplexRows admittance_matrix(const std::vector<Bus>& buses, const std::vector<Branch>& branches);

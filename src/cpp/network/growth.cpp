@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "support/text.hpp"
+#include "vscopf/errors.hpp"
+
 namespace vscopf::detail {
 
 Vector shares_by_pmax(const Grid& grid, const std::vector<bool>& buses) {
@@ -30,6 +33,30 @@ Vector growing_load(const Grid& grid, const Growth& growth) {
     }
   }
   return load;
+}
+
+void check_growth(const Grid& grid, const Growth& growth, const std::string& sink,
+                  const std::string& source) {
+  std::vector<bool> loaded, supplied(grid.islands);
+  for (int bus = 0; bus < count(grid.buses); ++bus)
+    loaded.push_back(growth.grows_at(bus) && grid.buses[bus].load != 0.0);
+  for (const Injector& unit : grid.injectors) {
+    if (unit.is_load && growth.grows_at(unit.bus)) loaded[unit.bus] = true;
+    if (!growth.source.empty() && growth.source[unit.bus] && unit.generates() && unit.p.upper > 0)
+      supplied[grid.buses[unit.bus].island] = true;
+  }
+  const auto none = [](const std::vector<bool>& flags) {
+    return std::find(flags.begin(), flags.end(), true) == flags.end();
+  };
+  if (!growth.sink.empty() && none(loaded)) throw OptionError("sink: there is no load at " + sink);
+  if (growth.source.empty()) return;
+  if (none(supplied))
+    throw OptionError("source: there is no generator in service with a PMAX above 0 at " + source);
+  for (int bus = 0; bus < count(grid.buses); ++bus) {
+    if (!loaded[bus] || supplied[grid.buses[bus].island]) continue;
+    throw OptionError(text("source: it has no generator in the island of bus ",
+                           number(grid.buses[bus].id), ", whose load grows"));
+  }
 }
 
 }  // namespace vscopf::detail

@@ -32,4 +32,9 @@ Vector shares_by_pmax(const Grid& grid, const std::vector<bool>& buses);
 // By island, the active load that grows, with the dispatchable loads at their stored outputs.
 Vector growing_load(const Grid& grid, const Growth& growth);
 
+// Throws OptionError if the sink has no load, or the source cannot supply it. The two texts are
+// the user's own words for them.
+void check_growth(const Grid& grid, const Growth& growth, const std::string& sink,
+                  const std::string& source);
+
 }  // namespace vscopf::detail

@@ -8,6 +8,12 @@ namespace vscopf {
 Network::Network(Case data, const NetworkOptions& options)
     : grid_(std::make_shared<const detail::Grid>(detail::build_grid(std::move(data), options))) {}
 
+Network Network::with_grid(detail::Grid grid) const {
+  Network other = *this;
+  other.grid_ = std::make_shared<const detail::Grid>(std::move(grid));
+  return other;
+}
+
 const std::vector<std::string>& Network::warnings() const { return grid_->warnings; }
 
 Eigen::SparseMatrix<std::complex<double>> Network::admittance() const {

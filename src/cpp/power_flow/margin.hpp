@@ -25,6 +25,8 @@ struct Margin {
 
   // How far the curve was followed; −∞ without one.
   double loading() const { return curve ? curve->last.lambda : -kInfinity; }
+  // Of a curve that was traced with no target.
+  bool found_end() const { return curve && curve->end != Curve::End::kNotFound; }
 };
 
 struct MarginSettings {

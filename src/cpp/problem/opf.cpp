@@ -65,7 +65,7 @@ void limit_voltages(Problem& problem, State state) {
 }
 
 void limit_outputs(Problem& problem, State state) {
-  const StateData& data = problem[state];
+  StateData& data = problem[state];
   for (int k = 0; k < count(data.p); ++k) {
     problem[data.p[k]].limits = data.grid.injectors[k].p;
     problem[data.q[k]].limits = data.grid.injectors[k].q;
@@ -76,17 +76,19 @@ void limit_outputs(Problem& problem, State state) {
       if (term.p_weight != 0) terms.push_back({data.p[term.injector], term.p_weight});
       if (term.q_weight != 0) terms.push_back({data.q[term.injector], term.q_weight});
     }
-    problem.add_row(terms, coupling.range, problem[terms[0].variable].site);
+    data.coupling_rows.push_back(
+        problem.add_row(terms, coupling.range, problem[terms[0].variable].site));
   }
 }
 
 void limit_flows(Problem& problem, State state) {
-  const StateData& data = problem[state];
+  StateData& data = problem[state];
   for (const End end : {End::kFrom, End::kTo}) {
     const PowerForms flow = flow_forms(data.grid, data.pattern, end);
     for (int k = 0; k < count(data.grid.branches); ++k) {
       const Branch& branch = data.grid.branches[k];
       if (!can_reach_rating(data.grid, branch)) continue;
+      data.flow_limits.push_back({k, count(problem.discs), end == End::kFrom});
       problem.discs.push_back({Problem::form(state, flow.p, k), Problem::form(state, flow.q, k),
                                branch.rating, Problem::site(state, branch.from)});
     }

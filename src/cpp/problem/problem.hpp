@@ -62,6 +62,12 @@ struct Disc {
   nlp::Site site;
 };
 
+// The disc that holds one end of a branch to its rating.
+struct FlowLimit {
+  int branch, disc;
+  bool at_from;
+};
+
 struct StateData {
   Grid grid;
   Pattern pattern;                                              // on the grid's own graph
@@ -73,6 +79,8 @@ struct StateData {
   bool angles_limited = false;
   bool operated = false;  // whether it must meet all of its grid's limits
   double cost_weight = 0;
+  std::vector<Row> coupling_rows = {};  // by coupling, if the outputs are limited
+  std::vector<FlowLimit> flow_limits = {};
 };
 
 // A value for every variable. The voltages stand for W.

@@ -39,6 +39,7 @@ class Network {
 
   /// For the library's own use.
   const detail::Grid& grid() const { return *grid_; }
+  Network with_grid(detail::Grid grid) const;
 
  private:
   std::shared_ptr<const detail::Grid> grid_;
