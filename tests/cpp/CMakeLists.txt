@@ -1,4 +1,4 @@
-foreach(name conic_solver indefinite_ldl linear_algebra local_solver public_api)
+foreach(name conic_solver indefinite_ldl linear_algebra local_solver public_api public_dispatch)
   add_executable(${name} ${name}.cpp)
   target_link_libraries(${name} PRIVATE vscopf::core)
   vscopf_strict(${name})
