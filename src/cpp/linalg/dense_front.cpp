@@ -56,10 +56,9 @@ VSCOPF_INLINE void pack(const Front& front, int first, int end, int from, int to
 // One column of a tile. Named members, unlike an array, stay in registers.
 struct TileColumn {
   VSCOPF_INLINE void add(const TileColumn& left, double right) {
-    const Lanes weight = all(right);
-    top += weight * left.top;
-    middle += weight * left.middle;
-    bottom += weight * left.bottom;
+    top += right * left.top;
+    middle += right * left.middle;
+    bottom += right * left.bottom;
   }
 
   VSCOPF_INLINE void subtract_from(double* out, int rows) const {
