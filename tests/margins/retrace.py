@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from power_flow.oracles import grown, reaches
+import vscopf
+from power_flow.oracles import grown, limited_flow, reaches
 
 BELOW = 1e-4  # PYPOWER's Newton method cannot stand on the nose itself.
 
@@ -41,6 +42,22 @@ def growth(sink, source):
     return grow
 
 
+def confirmed_flow(case):
+    """Whether PYPOWER accepts vscopf's power flow, with its buses at their reactive limits.
+
+    From a cold start it switches all buses at once, and can miss a solution that exists.
+    """
+    if not (flow := vscopf.power_flow(case, reactive_limits=True)).converged:
+        return False
+    start, sides = case.bus.copy(), {}
+    start[:, 7], start[:, 8] = flow.bus.vm, flow.bus.va_deg
+    for number, kind, magnitude in start[:, [0, 1, 7]]:
+        set_points = case.gen[(case.gen[:, 0] == number) & (case.gen[:, 7] > 0), 5]
+        if kind == 2 and len(set_points) and abs(magnitude - set_points[-1]) > 1e-7:
+            sides[number] = 3 if magnitude < set_points[-1] else 4
+    return limited_flow(case, start, sides) is not None
+
+
 def unmet(result, most_outages=None):
     """The required margins that PYPOWER does not reach. The outages are taken lowest first."""
     case, grow, required = result.to_case(), growth(result.sink, result.source), {}
@@ -61,4 +78,5 @@ def unmet(result, most_outages=None):
         if not reaches(
             grid, target - BELOW, result.reactive_limits, grow, 0 if target > 0 else target - 0.2
         )
+        and not (result.reactive_limits and confirmed_flow(grow(grid, target - BELOW)))
     ]

@@ -278,3 +278,12 @@ def test_screening_gives_the_same_on_any_workers(case39):
 def test_bad_options_are_named(options, message):
     with pytest.raises(vscopf.OptionError, match=message):
         solve("case9", **options)
+
+
+def test_an_outage_whose_power_flow_lies_far_from_the_intact_one():
+    options = {"outages": ["branch:116"], "outage_margin": -0.99, "bound": "none"}
+    result = vscopf.solve("pglib_opf_case300_ieee", **options)
+    case, margin = result.to_case().remove_branch(115), result.outage_margin
+    below, above = (limited_flow(grown(case, margin + h), case.bus, {}) for h in (-1e-4, 1e-3))
+    assert below is not None
+    assert above is None

@@ -81,7 +81,8 @@ std::optional<FlowPoint> lighter_flow(FlowEquations& equations, const FlowPoint&
 
 }  // namespace
 
-Flow solve_flow(FlowEquations& equations, const FlowPoint& start, const NewtonSettings& settings) {
+Flow solve_flow(FlowEquations& equations, const FlowPoint& start, const NewtonSettings& settings,
+                const LastResort& last_resort) {
   if (!(settings.tolerance > 0) || std::isinf(settings.tolerance) || settings.most_iterations < 0) {
     throw OptionError("tolerance must be positive and finite, and max_iterations not negative");
   }
@@ -101,7 +102,9 @@ Flow solve_flow(FlowEquations& equations, const FlowPoint& start, const NewtonSe
     return root == Root::kSound;
   };
   if (attempt(start) || attempt(dc_start(equations, 0))) return flow;
-  if (const std::optional<FlowPoint> lighter = lighter_flow(equations, start, settings)) {
+  std::optional<FlowPoint> lighter = lighter_flow(equations, start, settings);
+  if (!lighter && last_resort) lighter = last_resort();
+  if (lighter) {
     Curve curve = trace(equations, *lighter, {0, false, {}});
     if (curve.end == Curve::End::kTarget) {
       attempt(curve.last, true);

@@ -18,8 +18,12 @@ struct Flow : NewtonOutcome {
   std::optional<Curve> short_curve;        // from a lighter load, if it ends below today's
 };
 
+// A solution at today's load or a lighter one, by some other way.
+using LastResort = std::function<std::optional<FlowPoint>()>;
+
 // Throws OptionError for bad settings.
-Flow solve_flow(FlowEquations& equations, const FlowPoint& start, const NewtonSettings& settings);
+Flow solve_flow(FlowEquations& equations, const FlowPoint& start, const NewtonSettings& settings,
+                const LastResort& last_resort = {});
 
 // In the branches, per unit.
 double branch_losses(const Grid& grid, const ComplexVector& voltage);

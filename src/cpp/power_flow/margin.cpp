@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "network/islands.hpp"
+#include "power_flow/gradual_outage.hpp"
 
 namespace vscopf::detail {
 namespace {
@@ -77,7 +78,12 @@ Margin MarginTracer::margin(const Outage& outage, const MarginSettings& settings
   const auto start_of = [&](const FlowEquations& these) {
     return intact_.converged ? these.adopt(intact_.point) : these.point_at(stored_voltage(grid), 0);
   };
-  margin.flow = outage.empty() ? intact_ : solve_flow(equations, start_of(equations), newton_);
+  const auto gradually = [&]() -> std::optional<FlowPoint> {
+    if (!intact_.consistent()) return std::nullopt;
+    return flow_by_gradual_outage(grid_, grid, intact_.point, limits(), stress_.growth);
+  };
+  margin.flow =
+      outage.empty() ? intact_ : solve_flow(equations, start_of(equations), newton_, gradually);
   if (margin.flow.converged) margin.today = solution_at(equations, margin.flow.point);
   if (settings.trace.target == -kInfinity) return margin;
 
