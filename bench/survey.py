@@ -15,12 +15,13 @@ from independent import faults
 
 def survey(report: Report, baseline: Baseline, pv: str, misses: dict[str, list[str]]) -> None:
     case, label = vscopf.load_case(baseline.name), f"{baseline.name[10:]} {pv}"
-    plain = vscopf.solve(case, pv=pv, solver="native")
-    peak = vscopf.max_sigma(case, pv=pv, bound="none")
+    options = {"pv": pv, "solver": "native", "local_solver": "native"}
+    plain = vscopf.solve(case, **options)
+    peak = vscopf.max_sigma(case, bound="none", **options)
     results = [plain, peak]
     if plain.verified and peak.verified:
         sigma = (plain.sigma_min + peak.sigma_min) / 2
-        results.append(vscopf.solve(case, sigma=sigma, pv=pv, solver="native", bound="plain"))
+        results.append(vscopf.solve(case, sigma=sigma, bound="plain", **options))
     half = results[-1]
     if not (plain.verified and baseline.matched_by(plain.cost)):
         misses["cost"].append(label)

@@ -71,7 +71,7 @@ def _library() -> ctypes.CDLL:
     names = ("libipopt.so.3", "libipopt.so", "libipopt*.dylib", "libipopt*.dll")
     found = [path for name in names for path in sorted(folder.glob(name))] if folder else []
     if not found:
-        raise SolverError("Ipopt was not found; it comes with the casadi wheel: pip install casadi")
+        raise SolverError('Ipopt was not found; it is an extra: pip install "vscopf[ipopt]"')
     try:
         library = ctypes.CDLL(str(found[0]))
     except OSError as error:
