@@ -319,6 +319,7 @@ class Solvers:
         leave_stage: Callable[[], None],
         bound: int,
         gap_tolerance: float,
+        side_by_side: bool,
     ) -> None: ...
 
 _Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unreached"]
@@ -356,7 +357,7 @@ class Answer:
     opf_sigma: float | None
     lower_bound: float | None
     gap: float | None
-    bound: Literal["plain", "lmi", ""]
+    bound: Literal["plain", "capped", "lmi", ""]
     conic_solver: str
 
 class Dispatcher:

@@ -1,7 +1,10 @@
 """Which conic solver runs, and what happens when its answer does not check out."""
 
+import contextlib
+import importlib
 import math
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 
@@ -70,6 +73,17 @@ class ConicSolver:
                 f"{name}, and {allowed / 1e6:,.0f} MB are available"
             )
         return fitting
+
+    def needs_import(self) -> bool:
+        return self.name == "auto" and "cvxpy" not in sys.modules
+
+    def import_for(self, orders: Sequence[int]) -> None:
+        """Starts to import cvxpy on another thread, if these blocks would go to it first."""
+        with contextlib.suppress(SolverError):
+            if self.candidates(orders)[0] != NATIVE:
+                threading.Thread(
+                    target=importlib.import_module, args=("vscopf._conic.cvxpy_route",)
+                ).start()
 
     def predicted_seconds(self, orders: Sequence[int]) -> float:
         return predict(orders, self.candidates(orders)[0]).seconds

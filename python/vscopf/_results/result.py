@@ -90,7 +90,7 @@ class Result(_OperatingPoint):
     cost: float | None = None
     gap: float | None = None
     """(cost − lower_bound) / |cost|."""
-    bound: Literal["plain", "lmi"] | None = None
+    bound: Literal["plain", "capped", "lmi"] | None = None
     """The relaxation behind the bound or the proof."""
     local_solver: Literal["native", "ipopt"] | None = None
     """The one whose point is the dispatch."""

@@ -24,6 +24,7 @@ class Control:
         self._limit = math.inf if time_limit is None else non_negative("time_limit", time_limit)
         self._cancelled = False
         self._stages: dict[str, float] = defaultdict(float, assemble=0.0, conic=0.0)
+        self._counted: dict[int, float] = defaultdict(float)  # in all stages, by thread
 
     def remaining(self) -> float:
         return 0.0 if self._cancelled else max(self._limit - self._elapsed(), 0.0)
@@ -34,11 +35,14 @@ class Control:
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
         """Add the time spent, less that of stages inside it, to the stage `name`."""
-        started = self._elapsed() - sum(self._stages.values())
+        thread = threading.get_ident()
+        started = self._elapsed() - self._counted[thread]
         try:
             yield
         finally:
-            self._stages[name] += self._elapsed() - sum(self._stages.values()) - started
+            spent = self._elapsed() - self._counted[thread] - started
+            self._stages[name] += spent
+            self._counted[thread] += spent
 
     def seconds(self) -> dict[str, float]:
         return {**self._stages, "total": self._elapsed()}

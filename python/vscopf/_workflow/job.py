@@ -1,5 +1,7 @@
 """One network, and the solvers and clock that the core is to dispatch it with."""
 
+import threading
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -48,7 +50,7 @@ class Job:
             self.network = Network(load_case(case), options.pv, options.fixed_voltages, warn=warn)
             problem = _core.Problem()
             problem.add_opf(self.network.grid)
-        stages = _Stages(control)
+        stages, self._conic, self._wants_bound = _Stages(control), conic, options.bound != "none"
         self.solvers = _core.Solvers(
             local=local_solver(options.local_solver, control),
             conic=conic,
@@ -60,8 +62,17 @@ class Job:
             leave_stage=stages.leave,
             bound=bound,
             gap_tolerance=gap_tolerance,
+            side_by_side=options.threads != 1,
         )
         self.dispatcher = _core.Dispatcher(problem, self.solvers)
+
+    def find_optima(self, first: _core.Values | None = None) -> None:
+        """Of the plain OPF. cvxpy is imported meanwhile, if the bound will need it."""
+        if self._wants_bound and self._conic.needs_import():
+            self._conic.import_for(
+                [len(clique) for clique in self.dispatcher.relaxations.cliques(False)]
+            )
+        self.dispatcher.find_optima(first)
 
     def result(self, answer: _core.Answer) -> Result:
         with self.control.stage("verify"):
@@ -74,11 +85,12 @@ class _Stages:
 
     def __init__(self, control: Control) -> None:
         self._control = control
-        self._open: list[AbstractContextManager[None]] = []
+        self._open: dict[int, list[AbstractContextManager[None]]] = defaultdict(list)  # by thread
 
     def enter(self, name: str) -> None:
-        self._open.append(self._control.stage(name))
-        self._open[-1].__enter__()
+        stage = self._control.stage(name)
+        self._open[threading.get_ident()].append(stage)
+        stage.__enter__()
 
     def leave(self) -> None:
-        self._open.pop().__exit__(None, None, None)
+        self._open[threading.get_ident()].pop().__exit__(None, None, None)

@@ -61,7 +61,7 @@ def max_loading(
     )
 
     def work() -> Result:
-        job.dispatcher.find_optima()
+        job.find_optima()
         return largest_margin(job, required, execution)
 
     return job.control.run("max-loading", progress, work)
@@ -137,7 +137,7 @@ def reinforce(
     largest = math.inf if max_mvar is None else non_negative("max_mvar", max_mvar) / base
 
     def work() -> Result:
-        job.dispatcher.find_optima()
+        job.find_optima()
         sizing = SecureJob(job, required, execution)
         if (sized := sizing.least_capacitors(buses, largest)) is None:
             return sizing.without_capacitors()
@@ -145,7 +145,7 @@ def reinforce(
         added, table = network.by_bus_row(sizes) * base, network.case.bus.copy()
         table[:, Bus.BS] += added
         reinforced = Job(replace(network.case, bus=table), options, job.control, warn=False)
-        reinforced.dispatcher.find_optima()
+        reinforced.find_optima()
         known = _core.Schedule(sized.voltage, sized.outputs, np.zeros(0))
         result = SecureJob(reinforced, required, execution).cheapest(None, fallback=known)
         bus = result.bus and replace(result.bus, added_mvar=added)

@@ -113,7 +113,7 @@ def cheapest_dispatch(
     warm: _core.Values | None = None,
 ) -> Result:
     # σ₁ must not depend on the warm start, so that only refinement starts from it.
-    job.dispatcher.find_optima(warm if sigma is None and margin is None and not required else None)
+    job.find_optima(warm if sigma is None and margin is None and not required else None)
     plain = job.dispatcher.plain_optimum
     if margin is not None and plain is not None and np.isfinite(plain[0]):
         sigma = (1 + margin) * plain[0]
@@ -147,7 +147,7 @@ def max_sigma(
     job = Job(case, options, Control(time_limit, verbose))
 
     def work() -> Result:
-        job.dispatcher.find_optima()
+        job.find_optima()
         return result_with_margins(job, job.dispatcher.at_peak(), Stress(reactive_limits=True))
 
     return job.control.run("max-sigma", progress, work)

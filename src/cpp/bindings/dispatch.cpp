@@ -96,6 +96,7 @@ void bind_dispatch(py::module_& module) {
     set(solvers.monitor.leave_stage, given["leave_stage"]);
     solvers.bound = static_cast<BoundChoice>(given["bound"].cast<int>());
     solvers.gap_tolerance = given["gap_tolerance"].cast<double>();
+    solvers.side_by_side = given["side_by_side"].cast<bool>();
     return solvers;
   }));
 

@@ -15,7 +15,8 @@ void bind_relaxation(py::module_& module) {
                              })
       .def_readonly("objective", &Bound::objective)
       .def_readonly("lower_bound", &Bound::lower_bound)
-      .def_readonly("with_lmi", &Bound::with_lmi)
+      .def_property_readonly("with_lmi",
+                             [](const Bound& bound) { return bound.cliques == Cliques::kLmi; })
       .def_readonly("lmi_sigma", &Bound::lmi_sigma)
       .def_readonly("rounds", &Bound::rounds)
       .def_readonly("solver", &Bound::solver)
@@ -35,11 +36,15 @@ void bind_relaxation(py::module_& module) {
       .def(
           "cliques",
           [](Relaxations& relaxations, bool with_lmi) {
-            return relaxations.decomposition(with_lmi).cliques[0];
+            return relaxations.decomposition(with_lmi ? Cliques::kLmi : Cliques::kPlain).cliques[0];
           },
           WithoutGil())
-      .def("assembled", &Relaxations::assembled, py::return_value_policy::reference_internal,
-           WithoutGil())
+      .def(
+          "assembled",
+          [](Relaxations& relaxations, bool with_lmi) -> const ConicForm& {
+            return relaxations.assembled(with_lmi ? Cliques::kLmi : Cliques::kPlain);
+          },
+          py::return_value_policy::reference_internal, WithoutGil())
       .def("program", &Relaxations::program, WithoutGil())
       .def(
           "solve",

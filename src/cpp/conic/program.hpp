@@ -11,6 +11,7 @@
 // imaginary rows of F and g are empty.
 #pragma once
 
+#include <algorithm>
 #include <string>
 
 #include "linalg/algebra.hpp"
@@ -34,6 +35,16 @@ struct ConicProgram {
   // check bounds. Entries may be infinite.
   Vector box_lower;  // n
   Vector box_upper;  // n
+  // If finite, the one thing that hangs on the bound is which side of this it lies on, and
+  // otherwise it is wanted only to a few digits.
+  double decisive = -kInfinity;
+
+  // The relative error that is good enough near this objective; 0 if every digit counts.
+  double rough_error(double objective) const {
+    constexpr double kShareOfDistance = 0.1, kRoughest = 5e-5;
+    const double distance = std::abs(decisive - objective) / std::max(std::abs(objective), 1e-3);
+    return std::isfinite(distance) ? std::min(kShareOfDistance * distance, kRoughest) : 0;
+  }
 };
 
 // What a solver says. Only conic/certificate.hpp turns this into a bound or a proof.

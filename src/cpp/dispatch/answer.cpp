@@ -88,7 +88,7 @@ Answer answer_for(const Unconstrained& base, std::optional<double> sigma,
   answer.lower_bound = claimed.lower_bound;
   answer.gap = claimed.gap;
   if (claimed.best >= 0) {
-    answer.bound = bounds[claimed.best].with_lmi ? "lmi" : "plain";
+    answer.bound = bounds[claimed.best].name();
     answer.conic_solver = bounds[claimed.best].solver;
   }
   if (claimed.discarded) {

@@ -19,9 +19,12 @@ void Dispatcher::find_optima(const std::optional<Values>& first) {
 Answer Dispatcher::at_threshold(std::optional<double> sigma, const std::optional<Values>& warm) {
   const double target = sigma.value_or(0);
   Incumbents incumbents(target);
-  if (starts_)
-    incumbents = starts_->refine_towards(
-        target, warm ? base_.local().resume(*warm, base_.optima()[0]) : latest_);
+  if (starts_) {
+    base_.beside_plain_bound([&] {
+      incumbents = starts_->refine_towards(
+          target, warm ? base_.local().resume(*warm, base_.optima()[0]) : latest_);
+    });
+  }
   std::vector<std::string> notes;
   std::optional<Bound> lmi;
   if (!incumbents.cheapest && target > 0 && !base_.prove_infeasible())
@@ -50,7 +53,9 @@ Answer Dispatcher::conclude(std::optional<double> sigma, const Incumbents& incum
 
 Answer Dispatcher::at_peak() {
   Incumbents reached(kInfinity);
-  if (starts_) reached.cheapest = reached.most_stable = starts_->find_peak();
+  if (starts_)
+    base_.beside_plain_bound(
+        [&] { reached.cheapest = reached.most_stable = starts_->find_peak(); });
   if (!starts_ || !(reached.cheapest->sigma_min > 0) || std::isinf(reached.cheapest->sigma_min)) {
     return answer(std::nullopt, reached, std::nullopt, {});
   }
@@ -67,9 +72,9 @@ std::optional<Bound> Dispatcher::solve_lmi_bound(const Incumbents& incumbents,
   rounds.sigma = incumbents.target;
   if (incumbents.most_stable) rounds.voltage = (point ? point : incumbents.most_stable)->voltage();
   if (solvers.bound == BoundChoice::kLmi) return base_.try_bound(rounds);
+  if (solvers.bound != BoundChoice::kAuto) return std::nullopt;
   const std::optional<Bound>& plain = base_.solve_plain_bound();
-  if (solvers.bound != BoundChoice::kAuto || !plain || solvers.monitor.stopped())
-    return std::nullopt;
+  if (!plain || solvers.monitor.stopped()) return std::nullopt;
   if (point) {
     rounds.enough = point->cost - solvers.gap_tolerance * std::abs(point->cost);
     rounds.most_rounds = kGapRounds;
@@ -77,8 +82,8 @@ std::optional<Bound> Dispatcher::solve_lmi_bound(const Incumbents& incumbents,
   // Where the plain optimum holds σ_c, little is left for the LMI to cut off.
   if (plain->lower_bound >= rounds.enough || !incumbents.binds) return std::nullopt;
   const double affordable = point ? kGapRoundSeconds : kProofRoundSeconds;
-  if (base_.relaxations().round_seconds(false) > affordable ||
-      base_.relaxations().round_seconds(true) > affordable) {
+  if (base_.relaxations().round_seconds(Cliques::kPlain) > affordable ||
+      base_.relaxations().round_seconds(Cliques::kLmi) > affordable) {
     const char* note = "the LMI was left out of the relaxation to save time; bound=\"lmi\" adds it";
     if (notes.empty() || notes.back() != note) notes.push_back(note);
     return std::nullopt;
@@ -87,12 +92,17 @@ std::optional<Bound> Dispatcher::solve_lmi_bound(const Incumbents& incumbents,
 }
 
 Answer Dispatcher::answer(std::optional<double> sigma, const Incumbents& incumbents,
-                          const std::optional<Bound>& lmi, const std::vector<std::string>& notes) {
+                          const std::optional<Bound>& lmi, std::vector<std::string> notes) {
   std::vector<Bound> bounds;
   if (lmi) bounds.push_back(*lmi);
   const bool lmi_alone =
       base_.solvers().bound == BoundChoice::kLmi && lmi && std::isfinite(lmi->lower_bound);
-  if (!lmi_alone && base_.solve_plain_bound()) bounds.push_back(*base_.solve_plain_bound());
+  if (!lmi_alone) {
+    const std::optional<Point>& point = incumbents.cheapest;
+    const std::optional<Bound>& plain =
+        base_.solve_bound_for(point ? std::optional(point->cost) : std::nullopt, notes);
+    if (plain) bounds.push_back(*plain);
+  }
   return answer_for(base_, sigma, incumbents, bounds, notes);
 }
 

@@ -30,7 +30,7 @@ class Dispatcher {
   std::optional<Bound> solve_lmi_bound(const Incumbents& incumbents,
                                        std::vector<std::string>& notes);
   Answer answer(std::optional<double> sigma, const Incumbents& incumbents,
-                const std::optional<Bound>& lmi, const std::vector<std::string>& notes);
+                const std::optional<Bound>& lmi, std::vector<std::string> notes);
 
   Unconstrained base_;
   std::optional<MultiStart> starts_;  // if there is an optimum

@@ -67,6 +67,7 @@ Solvers native_solvers(const Grid& grid, const DispatchOptions& options, Deadlin
   solvers.recover = [&grid](const ComplexRows& w) { return recovered_voltage(grid, w); };
   solvers.bound = bound_choice(options.bound);
   solvers.gap_tolerance = options.gap_tolerance;
+  solvers.side_by_side = options.threads != 1;
   return solvers;
 }
 

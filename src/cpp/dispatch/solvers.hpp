@@ -16,6 +16,8 @@ struct Solvers {
   Monitor monitor;
   BoundChoice bound = BoundChoice::kAuto;
   double gap_tolerance = 1e-4;
+  // Whether the conic backend and the monitor may be called from a second thread.
+  bool side_by_side = false;
 };
 
 }  // namespace vscopf::detail

@@ -12,6 +12,10 @@ namespace vscopf::detail {
 namespace {
 
 constexpr double kPlainBoundSeconds = 1800;  // predicted, past which kAuto goes without
+constexpr double kSlowSeconds = 1;  // predicted, up to which a bound is simply solved in full
+constexpr double kFullCliqueSeconds = 30;  // and up to which the full cliques may give kOptimal
+constexpr double kWorthCapping = 0.7;      // of the full cliques' time
+constexpr double kCappingLoss = 1e-3;      // of the bound; more is not expected back from them
 constexpr double kSameOptimum = 1e-6;
 constexpr int kSmallGrid = 400;  // buses, up to which a second start costs too little to skip
 
@@ -68,17 +72,77 @@ bool Unconstrained::descend_from(const Values& start, bool adaptive) {
 }
 
 const std::optional<Bound>& Unconstrained::solve_plain_bound() {
-  if (std::exchange(plain_bound_tried_, true) || solvers_.bound == BoundChoice::kNone)
-    return plain_bound_;
-  if (solvers_.bound == BoundChoice::kAuto && !solvers_.monitor.stopped()) {
-    const double seconds = relaxations_.round_seconds(false);
+  if (bounding_.valid()) bounding_.get();
+  if (!std::exchange(plain_bound_tried_, true)) bound_plainly();
+  return plain_bound_;
+}
+
+void Unconstrained::bound_plainly() {
+  if (solvers_.bound == BoundChoice::kNone || solvers_.monitor.stopped()) return;
+  RoundSettings settings;
+  const double full =
+      solvers_.bound == BoundChoice::kAuto ? relaxations_.round_seconds(Cliques::kPlain) : 0;
+  if (full > kSlowSeconds) {
+    const double capped = relaxations_.round_seconds(Cliques::kCapped);
+    settings.capped = capped < kWorthCapping * full;
+    const double seconds = settings.capped ? capped : full;
     if (seconds > kPlainBoundSeconds && std::isfinite(seconds)) {
       notes_.push_back(text("the relaxation was skipped, as it would take about ",
                             std::round(seconds / 60), " minutes; bound=\"plain\" runs it"));
-      return plain_bound_;
+      return;
     }
+    const std::optional<double> cost = optima_.empty() ? known_cost_ : optima_[0].cost;
+    if (cost) settings.decisive = *cost - solvers_.gap_tolerance * std::abs(*cost);
   }
-  return plain_bound_ = try_bound({});
+  plain_bound_ = try_bound(settings);
+}
+
+const std::optional<Bound>& Unconstrained::solve_bound_for(std::optional<double> cost,
+                                                           std::vector<std::string>& notes) {
+  if (!plain_bound_tried_) known_cost_ = cost;
+  if (!solve_plain_bound() || plain_bound_->cliques != Cliques::kCapped ||
+      plain_bound_->infeasible())
+    return plain_bound_;
+  const double gap = cost ? (*cost - plain_bound_->lower_bound) / std::abs(*cost) : kInfinity;
+  if (gap <= solvers_.gap_tolerance) return plain_bound_;
+  // No relaxation rises above the cost of an optimum, nor proves anything where there is one.
+  const bool could_be_optimal =
+      cost && gap < solvers_.gap_tolerance + kCappingLoss &&
+      (optima_.empty() || *cost - optima_[0].cost <= solvers_.gap_tolerance * std::abs(*cost));
+  const double affordable = could_be_optimal           ? kFullCliqueSeconds
+                            : !cost && optima_.empty() ? kPlainBoundSeconds
+                                                       : 0;
+  if (!full_cliques_tried_ && affordable > 0 &&
+      relaxations_.round_seconds(Cliques::kPlain) < affordable) {
+    full_cliques_tried_ = true;
+    std::optional<Bound> full = try_bound({});
+    if (full && full->lower_bound >= plain_bound_->lower_bound)
+      return plain_bound_ = std::move(full);
+  }
+  notes.push_back(
+      "the relaxation's cliques were capped to save time, which lowers the bound a little; "
+      "bound=\"plain\" takes the full ones");
+  return plain_bound_;
+}
+
+void Unconstrained::beside_plain_bound(const std::function<void()>& work) {
+  const bool wanted = solvers_.bound == BoundChoice::kAuto || solvers_.bound == BoundChoice::kPlain;
+  if (solvers_.side_by_side && wanted && !plain_bound_tried_ &&
+      relaxations_.round_seconds(Cliques::kPlain) > kSlowSeconds) {
+    plain_bound_tried_ = true;
+    bounding_ = std::async(std::launch::async, [this] { bound_plainly(); });
+  }
+  try {
+    work();
+  } catch (...) {
+    if (bounding_.valid()) bounding_.wait();
+    throw;
+  }
+  if (!bounding_.valid()) return;
+  // A caller's request to stop may be heard on this thread alone.
+  while (bounding_.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
+    solvers_.monitor.stopped();
+  bounding_.get();
 }
 
 std::optional<Bound> Unconstrained::try_bound(const RoundSettings& settings) {
@@ -98,8 +162,9 @@ std::optional<Values> Unconstrained::find_relaxed_start() {
     return std::nullopt;
   Values values = problem_.stored_values();
   for (const State state : problem_.states()) {
-    const RelaxedState relaxed = relaxed_state(problem_, relaxations_.assembled(false).linear(),
-                                               plain_bound_->solution.x, state);
+    const RelaxedState relaxed =
+        relaxed_state(problem_, relaxations_.assembled(plain_bound_->cliques).linear(),
+                      plain_bound_->solution.x, state);
     problem_.set_state(values, state, solvers_.recover(relaxed.w), relaxed.outputs);
   }
   return values;

@@ -2,6 +2,8 @@
 // and its relaxations. Each is solved for once.
 #pragma once
 
+#include <future>
+
 #include "dispatch/solvers.hpp"
 #include "local/local_solver.hpp"
 
@@ -27,10 +29,18 @@ class Unconstrained {
     return failure_;
   }  // how the last solve that found none ended
 
-  // Each of these may run the relaxation.
+  // Each of these may run the relaxation. Under BoundChoice::kAuto its cliques are capped where
+  // that is predicted to pay, and it is solved only roughly if it is far below the cost of an
+  // optimum.
   const std::optional<Bound>& solve_plain_bound();
   bool prove_infeasible() { return solve_plain_bound() && plain_bound_->infeasible(); }
   std::optional<Values> find_relaxed_start();
+  // The same bound for a dispatch of this cost, or for none: with the full cliques after all, if
+  // they could change the status and are affordable, and otherwise with a note.
+  const std::optional<Bound>& solve_bound_for(std::optional<double> cost,
+                                              std::vector<std::string>& notes);
+  // Runs `work`, with the plain bound on another thread if that is slow.
+  void beside_plain_bound(const std::function<void()>& work);
   bool solved_plain_bound() const {
     return plain_bound_ && plain_bound_->status == RelaxationStatus::kSolved;
   }
@@ -41,6 +51,7 @@ class Unconstrained {
 
  private:
   Values middle_values() const;
+  void bound_plainly();
 
   Problem problem_;
   const Solvers& solvers_;
@@ -48,7 +59,9 @@ class Unconstrained {
   Relaxations relaxations_;
   std::vector<Point> optima_;
   std::string failure_ = "the local solver was not started";
-  bool plain_bound_tried_ = false;
+  bool plain_bound_tried_ = false, full_cliques_tried_ = false;
+  std::optional<double> known_cost_;  // of a dispatch, where there is no optimum of its own
+  std::future<void> bounding_;
   std::optional<Bound> plain_bound_;
   std::vector<std::string> notes_;
 };

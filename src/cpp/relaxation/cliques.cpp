@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 #include <set>
+#include <unordered_map>
 
 #include "conic/work.hpp"
 
@@ -15,8 +16,10 @@ Clique joined(const Clique& a, const Clique& b) {
   return both;
 }
 
-// Eliminates every vertex. Afterwards graph[v] holds v's neighbours at its elimination.
-std::vector<int> eliminate_by_minimum_fill(Graph& graph) {
+// Eliminates every vertex. Afterwards graph[v] holds v's neighbours at its elimination. Just before
+// that, thin(v) may change the graph, and returns the vertices whose neighbours it changed.
+template <typename Thin>
+std::vector<int> eliminate_by_minimum_fill(Graph& graph, Thin thin) {
   constexpr long kMostCounted = 96;  // past this degree counting costs more than it saves
   std::vector<char> adjacent(graph.size());
   const auto score_of = [&](int vertex) {
@@ -40,6 +43,7 @@ std::vector<int> eliminate_by_minimum_fill(Graph& graph) {
     const int vertex = queue.begin()->second;
     queue.erase(queue.begin());
     order.push_back(vertex);
+    const Clique touched = thin(vertex);
     for (const int other : graph[vertex]) {
       Clique reach = joined(graph[other], graph[vertex]);
       reach.erase(std::remove_if(reach.begin(), reach.end(),
@@ -47,7 +51,7 @@ std::vector<int> eliminate_by_minimum_fill(Graph& graph) {
                   reach.end());
       graph[other] = std::move(reach);
     }
-    for (const int other : graph[vertex]) {
+    for (const int other : joined(touched, graph[vertex])) {
       queue.erase(score[other]);
       queue.insert(score[other] = score_of(other));
     }
@@ -55,11 +59,9 @@ std::vector<int> eliminate_by_minimum_fill(Graph& graph) {
   return order;
 }
 
-}  // namespace
-
-std::vector<Clique> chordal_cliques(Graph graph) {
+// From the graph as elimination in this order has left it.
+std::vector<Clique> merged_cliques(const Graph& graph, const std::vector<int>& order) {
   const int n = count(graph);
-  const std::vector<int> order = eliminate_by_minimum_fill(graph);
   std::vector<int> position(n);
   for (int k = 0; k < n; ++k) position[order[k]] = k;
 
@@ -89,6 +91,58 @@ std::vector<Clique> chordal_cliques(Graph graph) {
   for (const int vertex : order) {
     if (!clique[vertex].empty()) cliques.push_back(std::move(clique[vertex]));
   }
+  return cliques;
+}
+
+}  // namespace
+
+std::vector<Clique> chordal_cliques(Graph graph) {
+  const std::vector<int> order = eliminate_by_minimum_fill(graph, [](int) { return Clique(); });
+  return merged_cliques(graph, order);
+}
+
+std::vector<Clique> capped_cliques(const Grid& grid, int most_buses) {
+  const Graph branches = network_graph(grid);
+  Graph graph = branches;
+  std::unordered_map<long long, double> weights;
+  const auto weight = [&](int a, int b) -> double& {
+    return weights[static_cast<long long>(std::min(a, b)) * count(graph) + std::max(a, b)];
+  };
+  for (const Branch& branch : grid.branches) weight(branch.from, branch.to) += std::abs(branch.yft);
+  const auto unlink = [&](int a, int b) {
+    graph[a].erase(std::find(graph[a].begin(), graph[a].end(), b));
+  };
+
+  std::vector<Clique> triangles;
+  const auto thin = [&](int bus) {
+    std::vector<int> strongest = graph[bus];
+    std::stable_sort(strongest.begin(), strongest.end(),
+                     [&](int a, int b) { return weight(bus, a) > weight(bus, b); });
+    double total = std::numeric_limits<double>::min();
+    for (const int other : strongest) total += weight(bus, other);
+    const auto fill = [&](int a, int b) {
+      weight(a, b) += weight(bus, a) * weight(bus, b) / total;
+    };
+    const Clique neighbours = graph[bus];
+    for (int k = 0; k < count(strongest); ++k) {
+      const int other = strongest[k], first = strongest[0];
+      if (k < most_buses - 1) {
+        for (int j = 0; j < k; ++j) fill(other, strongest[j]);
+        continue;
+      }
+      unlink(bus, other);
+      unlink(other, bus);
+      if (!std::binary_search(branches[bus].begin(), branches[bus].end(), other)) continue;
+      triangles.push_back(joined(joined({bus}, {other}), {first}));
+      graph[other] = joined(graph[other], {first});
+      graph[first] = joined(graph[first], {other});
+      fill(other, first);
+    }
+    return neighbours;
+  };
+  const std::vector<int> order = eliminate_by_minimum_fill(graph, thin);
+  std::vector<Clique> cliques = merged_cliques(graph, order);
+  cliques.insert(cliques.end(), triangles.begin(), triangles.end());
   return cliques;
 }
 

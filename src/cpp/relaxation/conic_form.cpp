@@ -10,6 +10,8 @@
 namespace vscopf::detail {
 namespace {
 
+constexpr int kCappedBuses = 7;
+
 std::vector<Pattern> patterns_of(const Problem& problem, const Decomposition& decomposition) {
   std::vector<Pattern> patterns;
   for (const State state : problem.states()) {
@@ -21,11 +23,13 @@ std::vector<Pattern> patterns_of(const Problem& problem, const Decomposition& de
 
 }  // namespace
 
-Decomposition::Decomposition(const Problem& problem, bool lmi) : with_lmi(lmi) {
+Decomposition::Decomposition(const Problem& problem, Cliques which) : kind(which) {
   for (const State state : problem.states()) {
     const Grid& grid = problem[state].grid;
-    cliques.push_back(
-        chordal_cliques(lmi && state == kBaseState ? squared_graph(grid) : network_graph(grid)));
+    const bool squared = kind == Cliques::kLmi && state == kBaseState;
+    cliques.push_back(kind == Cliques::kCapped
+                          ? capped_cliques(grid, kCappedBuses)
+                          : chordal_cliques(squared ? squared_graph(grid) : network_graph(grid)));
   }
 }
 
@@ -58,7 +62,7 @@ ConicForm::ConicForm(const Problem& problem, const Decomposition& decomposition)
                        clique, plain_);
     }
   }
-  if (decomposition.with_lmi)
+  if (decomposition.kind == Cliques::kLmi)
     lmi_ = assemble_lmi(problem[kBaseState].grid, linear_.pattern(kBaseState));
 }
 

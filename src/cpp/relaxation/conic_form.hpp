@@ -11,13 +11,15 @@
 
 namespace vscopf::detail {
 
-// The cliques of each state's W: on its grid's graph, or for the base state on the square of that
-// if the LMI is to be imposed.
+// The cliques of each state's W: those of its grid's graph, smaller ones that give a slightly lower
+// bound, or for the base state those of the graph's square, which the LMI needs.
+enum class Cliques { kPlain, kCapped, kLmi };
+
 struct Decomposition {
-  Decomposition(const Problem& problem, bool with_lmi);
+  Decomposition(const Problem& problem, Cliques which);
   std::vector<int> orders() const;
 
-  bool with_lmi;
+  Cliques kind;
   std::vector<std::vector<Clique>> cliques;  // by state
 };
 

@@ -30,7 +30,7 @@ Relaxation relax(const Network& network, const RelaxationOptions& options) {
 
   Relaxation result{bound.status, bound.objective, bound.lower_bound, {}, {}, {}};
   if (bound.solution.x.size() == 0) return result;
-  const RelaxedState base = relaxed_state(problem, relaxations.assembled(bound.with_lmi).linear(),
+  const RelaxedState base = relaxed_state(problem, relaxations.assembled(bound.cliques).linear(),
                                           bound.solution.x, kBaseState);
   const ComplexVector outputs = grid.base_mva * to_gen_rows(grid, base.outputs);
   result.vm = to_rows(grid, base.w.diagonal()).real().cwiseMax(0).cwiseSqrt();

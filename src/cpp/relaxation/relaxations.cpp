@@ -28,40 +28,40 @@ ConicBackend native_backend(const native::Settings& settings) {
   return {solve, seconds};
 }
 
-const Decomposition& Relaxations::decomposition(bool with_lmi) {
+const Decomposition& Relaxations::decomposition(Cliques kind) {
   const Stage stage(monitor_, "assemble");
-  std::optional<Decomposition>& kept = decompositions_[with_lmi];
-  return kept ? *kept : kept.emplace(problem_, with_lmi);
+  std::optional<Decomposition>& kept = decompositions_[static_cast<int>(kind)];
+  return kept ? *kept : kept.emplace(problem_, kind);
 }
 
-const ConicForm& Relaxations::assembled(bool with_lmi) {
+const ConicForm& Relaxations::assembled(Cliques kind) {
   const Stage stage(monitor_, "assemble");
-  std::optional<ConicForm>& kept = assembled_[with_lmi];
-  return kept ? *kept : kept.emplace(problem_, decomposition(with_lmi));
+  std::optional<ConicForm>& kept = assembled_[static_cast<int>(kind)];
+  return kept ? *kept : kept.emplace(problem_, decomposition(kind));
 }
 
-double Relaxations::round_seconds(bool with_lmi) {
+double Relaxations::round_seconds(Cliques kind) {
   try {
-    return backend_.predict(decomposition(with_lmi).orders());
+    return backend_.predict(decomposition(kind).orders());
   } catch (const SolverError&) {
     return kInfinity;
   }
 }
 
 Bound Relaxations::solve(const RoundSettings& settings) {
-  const bool with_lmi = settings.sigma > 0;
-  backend_.predict(decomposition(with_lmi).orders());
-  const ConicForm& form = assembled(with_lmi);
+  const Cliques kind = settings.cliques();
+  backend_.predict(decomposition(kind).orders());
+  const ConicForm& form = assembled(kind);
   const Stage stage(monitor_, "check");
   return solve_in_rounds(problem_[kBaseState].grid, form, settings, backend_.solve);
 }
 
 ConicProgram Relaxations::program(double sigma, bool whole_lmi) {
-  const ConicForm& form = assembled(sigma > 0);
-  if (sigma == 0) return form.plain_program();
-  if (whole_lmi) return form.whole_program(sigma);
   RoundSettings settings;
   settings.sigma = sigma;
+  const ConicForm& form = assembled(settings.cliques());
+  if (sigma == 0) return form.plain_program();
+  if (whole_lmi) return form.whole_program(sigma);
   return form.subspace_program(sigma, solve(settings).basis);
 }
 

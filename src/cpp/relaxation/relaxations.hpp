@@ -1,4 +1,4 @@
-// The relaxations of one problem, with and without the LMI, each assembled when first needed.
+// The relaxations of one problem, on each kind of cliques, each assembled when first needed.
 #pragma once
 
 #include <array>
@@ -25,10 +25,10 @@ class Relaxations {
   Relaxations(const Problem& problem, const ConicBackend& backend, const Monitor& monitor)
       : problem_(problem), backend_(backend), monitor_(monitor) {}
 
-  const Decomposition& decomposition(bool with_lmi);
-  const ConicForm& assembled(bool with_lmi);
+  const Decomposition& decomposition(Cliques kind);
+  const ConicForm& assembled(Cliques kind);
   // Predicted; infinite if a round would not fit in memory.
-  double round_seconds(bool with_lmi);
+  double round_seconds(Cliques kind);
 
   // Throws SolverError, before any large allocation, if memory would not suffice.
   Bound solve(const RoundSettings& settings);
@@ -39,8 +39,8 @@ class Relaxations {
   const Problem& problem_;
   const ConicBackend& backend_;
   const Monitor& monitor_;
-  std::array<std::optional<Decomposition>, 2> decompositions_;
-  std::array<std::optional<ConicForm>, 2> assembled_;
+  std::array<std::optional<Decomposition>, 3> decompositions_;
+  std::array<std::optional<ConicForm>, 3> assembled_;
 };
 
 }  // namespace vscopf::detail

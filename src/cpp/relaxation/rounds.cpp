@@ -45,9 +45,10 @@ double best_bound(const ConicProgram& program, const ConicSolution& solution) {
 }
 
 bool bound_meets_objective(const ConicProgram& program, const Vector& x, double bound) {
-  if (primal_violation(program, x) > kFeasibility) return false;
-  const double objective = objective_value(program, x);
-  return std::abs(objective - bound) <= kAccuracy * std::max(std::abs(objective), 1e-3);
+  const double objective = objective_value(program, x), rough = program.rough_error(objective);
+  if (primal_violation(program, x) > std::max(kFeasibility, 10 * rough)) return false;
+  return std::abs(objective - bound) <=
+         std::max(kAccuracy, 2 * rough) * std::max(std::abs(objective), 1e-3);
 }
 
 }  // namespace
@@ -64,13 +65,14 @@ Bound solve_in_rounds(const Grid& grid, const ConicForm& form, const RoundSettin
   const bool constrained = settings.sigma > 0 && form.lmi().order > 0;
   const bool by_subspace = constrained && !settings.whole_lmi;
   Bound outcome;
-  outcome.with_lmi = settings.sigma > 0;
+  outcome.cliques = settings.cliques();
   Matrix& basis = outcome.basis;
   if (by_subspace) basis = first_subspace(grid, settings.voltage);
   while (outcome.rounds < settings.most_rounds) {
-    const ConicProgram program = by_subspace   ? form.subspace_program(settings.sigma, basis)
-                                 : constrained ? form.whole_program(settings.sigma)
-                                               : form.plain_program();
+    ConicProgram program = by_subspace   ? form.subspace_program(settings.sigma, basis)
+                           : constrained ? form.whole_program(settings.sigma)
+                                         : form.plain_program();
+    program.decisive = settings.decisive / scale;
     ConicSolution solution = solver(program);
     ++outcome.rounds;
     outcome.solver = solution.solver;

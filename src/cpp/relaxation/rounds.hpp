@@ -14,17 +14,26 @@ namespace vscopf::detail {
 using ConicSolver = std::function<ConicSolution(const ConicProgram&)>;
 
 struct RoundSettings {
+  Cliques cliques() const {
+    return sigma > 0 ? Cliques::kLmi : capped ? Cliques::kCapped : Cliques::kPlain;
+  }
+
   double sigma = 0;  // 0: no stability constraint
   bool whole_lmi = false;
+  bool capped = false;
+  double decisive = -kInfinity;  // in $/h: see ConicProgram
   int most_rounds = 12;
   double enough = kInfinity;  // a bound, in $/h, that needs no further round
   ComplexVector voltage;      // whose singular vectors are the first subspace; empty: the case's
 };
 
 struct Bound {
+  const char* name() const {
+    return cliques == Cliques::kLmi ? "lmi" : cliques == Cliques::kCapped ? "capped" : "plain";
+  }
   bool infeasible() const { return status == RelaxationStatus::kInfeasible; }
 
-  bool with_lmi = false;
+  Cliques cliques = Cliques::kPlain;
   std::string solver;  // of the last round
   RelaxationStatus status = RelaxationStatus::kInaccurate;
   double objective = kInfinity;     // $/h

@@ -62,7 +62,8 @@ class Solver {
         best_error_ = error;
         form_.restore(x_, y_, z_, 1 / tau_, best_);
       }
-      if (error <= settings_.tolerance) return finish(ConicStatus::kSolved);
+      const double rough = original_.rough_error(best_.history.back().primal_objective);
+      if (error <= std::max(settings_.tolerance, rough)) return finish(ConicStatus::kSolved);
       if (found_certificate()) return finish(ConicStatus::kInfeasible);
       if (must_stop()) return finish(ConicStatus::kStopped);
       const int patience = best_error_ < 1e-6 ? 2 : 6;
