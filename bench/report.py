@@ -106,4 +106,6 @@ class Report:
 
     def _save(self) -> None:
         if self.arguments.json:
-            Path(self.arguments.json).write_text(json.dumps(self._document, indent=1) + "\n")
+            Path(self.arguments.json).write_text(
+                json.dumps(self._document, indent=1, default=str) + "\n"
+            )

@@ -16,14 +16,15 @@ from independent import faults
 from margins.retrace import unmet
 
 RETRACED = 5  # outages of each answer, lowest margin first, that PYPOWER traces again
+OPTIONS = {"solver": "native", "local_solver": "native", "progress": False}
 TIMED = [("case118", "all", 5, None), ("pglib_opf_case1354_pegase", "branches", 60, 1000)]
 
 
 def ends(case: Any, outages: str | None) -> tuple[str, vscopf.Result, vscopf.Result]:
     """The margin's name, and the dispatches of the plain OPF and of the largest margin."""
     name = "outage_margin" if outages else "loading_margin"
-    plain = vscopf.solve(case, outages=outages, **{name: -0.99}, bound="none", progress=False)
-    return name, plain, vscopf.max_loading(case, outages=outages, bound="none", progress=False)
+    plain = vscopf.solve(case, outages=outages, **{name: -0.99}, bound="none", **OPTIONS)
+    return name, plain, vscopf.max_loading(case, outages=outages, bound="none", **OPTIONS)
 
 
 def survey(report: Report) -> None:
@@ -39,9 +40,7 @@ def survey(report: Report) -> None:
                 print(f"{baseline.name}: {plain.message}; {best.message}", flush=True)
                 continue
             target = (first + largest) / 2
-            half = vscopf.solve(
-                case, outages=outages, **{name: target}, solver="native", progress=False
-            )
+            half = vscopf.solve(case, outages=outages, **{name: target}, **OPTIONS)
             found = [
                 f for r in (best, half) if r.verified for f in faults(case, r) + unmet(r, RETRACED)
             ]
