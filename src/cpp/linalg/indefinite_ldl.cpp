@@ -13,7 +13,9 @@ constexpr double kLargestLeafUpdate = 1e7;
 
 template <typename Item>
 void make_room(std::vector<Item>& items, std::size_t needed) {
-  if (items.size() < needed) items.resize(needed + needed / 4);
+  // What is only reserved takes no memory until it is used.
+  if (items.capacity() < needed) items.reserve(needed + needed / 4);
+  if (items.size() < needed) items.resize(needed);
 }
 
 std::size_t triangle_of(std::size_t size) { return size * (size + 1) / 2; }

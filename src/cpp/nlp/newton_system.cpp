@@ -22,20 +22,20 @@ double largest_of(const Vector& values) {
 
 }  // namespace
 
-const AssemblyTree& Workspace::tree_for(const SymmetricPattern& pattern) {
+const SymmetricPattern& Workspace::adopt(SymmetricPattern pattern) {
   if (!tree_ || !(pattern == pattern_)) {
     tree_.reset();
-    pattern_ = pattern;
-    tree_.emplace(pattern);
+    pattern_ = std::move(pattern);
+    tree_.emplace(pattern_);
     ++analyses_;
   }
-  return *tree_;
+  return pattern_;
 }
 
 NewtonSystem::NewtonSystem(BarrierProblem& problem, Workspace& workspace)
     : problem_(problem),
-      pattern_(find_pattern()),
-      factors_(workspace.tree_for(pattern_)),
+      pattern_(workspace.adopt(find_pattern())),
+      factors_(workspace.tree()),
       hessian_(count(problem.program.hessian_rows)),
       row_sizes_(problem.m),
       entries_(count(sources_)),

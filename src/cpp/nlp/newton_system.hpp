@@ -10,7 +10,9 @@ namespace vscopf::detail::nlp {
 // It changes no result. One solve may use it at a time.
 class Workspace {
  public:
-  const AssemblyTree& tree_for(const SymmetricPattern& pattern);
+  // Keeps the pattern, and analyses it unless it is the last one again.
+  const SymmetricPattern& adopt(SymmetricPattern pattern);
+  const AssemblyTree& tree() const { return *tree_; }
   int analyses() const { return analyses_; }
 
  private:
@@ -48,7 +50,7 @@ class NewtonSystem {
   std::vector<int> sources_;     // of each entry in the Hessian, or after those in the Jacobian
   std::vector<int> curvatures_;  // the Hessian's entries on the diagonal
   int hessian_entries_ = 0;
-  SymmetricPattern pattern_;
+  const SymmetricPattern& pattern_;
   IndefiniteLdl factors_;
 
   Vector hessian_, scale_, row_sizes_;

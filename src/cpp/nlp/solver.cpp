@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "nlp/path_follower.hpp"
+#include "support/memory.hpp"
 #include "vscopf/errors.hpp"
 
 namespace vscopf::detail::nlp {
@@ -231,7 +232,12 @@ class InteriorPoint {
 
 Solution solve(const Program& program, const Settings& settings, Workspace& workspace) {
   require_consistent(program, settings);
-  return InteriorPoint(program, settings, workspace).run();
+  constexpr int kLargeProgram = 50000;  // variables
+  const bool large = count(program.start) > kLargeProgram;
+  if (large) release_free_memory();
+  InteriorPoint solver(program, settings, workspace);
+  if (large) release_free_memory();
+  return solver.run();
 }
 
 Solution solve(const Program& program, const Settings& settings) {

@@ -5,10 +5,14 @@
 namespace vscopf::detail::native {
 
 Direction::Direction(const ConicProgram& program)
-    : xy(Vector::Zero(program.linear.size() + program.b.size())),
-      s(Vector::Zero(program.g.size())),
-      z(s),
-      scaled_s(s) {}
+    : xy(program.linear.size() + program.b.size()),
+      s(program.g.size()),
+      z(s.size()),
+      scaled_s(s.size()) {}
+
+void Direction::clear() {
+  for (Vector* part : {&xy, &s, &z, &scaled_s}) part->setZero();
+}
 
 void Direction::add(double weight, const Direction& other) {
   xy += weight * other.xy;
@@ -24,8 +28,10 @@ NewtonSystem::NewtonSystem(const StandardForm& form, Cones& cones, ThreadPool& p
       pool_(pool),
       f_transposed_(program_.F.transpose()),
       factors_(form, cones, pool, memory_limit),
-      error_(program_.linear.size() + program_.b.size()),
-      corrections_(kMostCorrections, {Direction(program_), Vector::Zero(error_.size())}) {}
+      error_(program_.linear.size() + program_.b.size()) {
+  for (int k = 0; k < kMostCorrections; ++k)
+    corrections_.push_back({Direction(program_), Vector(error_.size())});
+}
 
 void NewtonSystem::transposed_product(const Vector& z, double* out) {
   constexpr int kRows = 1024;
@@ -56,6 +62,7 @@ void NewtonSystem::solve(const Residuals& residuals, Shares eta, const Vector& c
   double size = kInfinity;
   for (int k = 0; k < count(corrections_) && size > tolerance; ++k) {
     auto& [step, image] = corrections_[k];
+    if (k == corrections_used_) step.clear(), ++corrections_used_;
     factors_.solve(error_, step.xy);
     cones_.respond(step.xy.data(), step.s, step.scaled_s, step.z);
     transposed_product(step.z, image.data());

@@ -23,7 +23,8 @@ struct Shares {
 };
 
 struct Direction {
-  explicit Direction(const ConicProgram& program);
+  explicit Direction(const ConicProgram& program);  // unset, so it takes no memory until used
+  void clear();
   void add(double weight, const Direction& other);
 
   Vector xy;  // dx, then −dy
@@ -58,6 +59,7 @@ class NewtonSystem {
   Multifrontal factors_;
   Vector error_;
   std::vector<Correction> corrections_;
+  int corrections_used_ = 0;
 };
 
 }  // namespace vscopf::detail::native
