@@ -20,8 +20,9 @@ USES = {
     "verify": ["power_flow"],
     "problem": ["network", "nlp"],
     "relaxation": ["problem", "conic", "stability"],
+    "tightening": ["relaxation"],
     "local": ["problem", "verify"],
-    "dispatch": ["relaxation", "local"],
+    "dispatch": ["tightening", "local"],
     "bindings": ["dispatch"],
 }
 # The solvers know nothing of power systems, and so nothing of the public headers but the errors.

@@ -196,6 +196,7 @@ class Bound:
     status: Literal["solved", "inaccurate", "infeasible"]
     objective: float
     lower_bound: float
+    cost: float
     with_lmi: bool
     lmi_sigma: float
     rounds: int
@@ -214,6 +215,26 @@ class Relaxations:
     def solve(
         self, sigma: float, whole_lmi: bool = ..., voltage: Complexes | None = ...
     ) -> Bound: ...
+    def solve_penalised(
+        self, sigma: float, whole_lmi: bool, voltage: Complexes, penalty: float, last: Bound, /
+    ) -> Bound: ...
+
+class Tightener:
+    bound: float
+    contraction: float
+    def __init__(
+        self,
+        problem: Problem,
+        form: ConicForm,
+        sigma: float,
+        cutoff: float,
+        voltage: Complexes,
+        outputs: Complexes,
+        /,
+    ) -> None: ...
+    def round(self) -> bool: ...
+    def split(self) -> bool: ...
+    def excess(self, voltage: Complexes, outputs: Complexes, /) -> float: ...
 
 class NonlinearProgram:
     lower: Floats
@@ -320,6 +341,7 @@ class Solvers:
         bound: int,
         gap_tolerance: float,
         side_by_side: bool,
+        threads: int,
     ) -> None: ...
 
 _Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unreached"]
@@ -355,9 +377,10 @@ class Answer:
     sigma_min: float | None
     opf_cost: float | None
     opf_sigma: float | None
+    sigma_ceiling: float | None
     lower_bound: float | None
     gap: float | None
-    bound: Literal["plain", "capped", "lmi", ""]
+    bound: Literal["plain", "capped", "lmi", "tight", ""]
     conic_solver: str
 
 class Dispatcher:

@@ -51,6 +51,7 @@ def register(commands: common.Commands) -> None:
     parser.add_argument(
         "--lmi", choices=LMI_CHOICES, default="subspace", help="in rounds, or all at once"
     )
+    parser.add_argument("--rank-penalty", action="store_true", help="drive W to rank one")
 
     common.add_command(commands, "info", "show what was read from a case", _info)
 
@@ -123,6 +124,7 @@ def _relax(arguments: argparse.Namespace) -> common.Outcome:
         sigma=arguments.sigma,
         margin=arguments.margin,
         lmi=arguments.lmi,
+        rank_penalty=arguments.rank_penalty,
         **common.solver_options(arguments),
     )
     return result, result.status != "infeasible" and result.lower_bound is not None

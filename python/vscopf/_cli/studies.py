@@ -43,6 +43,9 @@ def register(commands: common.Commands) -> None:
     parser.add_argument(
         "--hold-sigma", type=float, metavar="S", help="sigma_min to hold at each margin"
     )
+    parser.add_argument(
+        "--rank-penalty", action="store_true", help="also draw the cost of relax with it"
+    )
     _add_solving_options(parser)
     add_executor_options(parser, resume=True)
 
@@ -185,7 +188,7 @@ def _contingency(arguments: argparse.Namespace) -> common.Outcome:
 def _sweep(arguments: argparse.Namespace) -> common.Outcome:
     case, names = (
         _case(arguments),
-        ("points", "sigmas", "loading_margins", "outage_margins", "over"),
+        ("points", "sigmas", "loading_margins", "outage_margins", "over", "rank_penalty"),
     )
     thresholds = {
         "sigma": arguments.hold_sigma,

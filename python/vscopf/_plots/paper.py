@@ -95,6 +95,7 @@ def _true_sigma(columns: Columns, title: str, path: PathLike) -> None:
             panel.plot(required, required, "k:", linewidth=1, label="as required")
             panel.plot(required, held, "o-", markersize=4, label="solve")
             panel.plot(required, rows["sdp_sigma_min"], "s-", markersize=4, label="SDP alone")
+            panel.plot(required, rows["penalised_sigma_min"], "x", label="with a rank penalty")
             if not np.isnan(held).all():
                 beyond = {"color": "k", "alpha": 0.06, "label": "no dispatch known"}
                 panel.axvspan(np.nanmax(held), required[-1], linewidth=0, **beyond)

@@ -50,6 +50,8 @@ def plot_sweep(
         if not np.isnan(points.lower_bound).all():
             panel.plot(levels, points.lower_bound, "--", label="lower bound")
             panel.fill_between(levels, points.lower_bound, points.cost, alpha=0.1)
+        if not np.isnan(points.penalised_cost).all():
+            panel.plot(levels, points.penalised_cost, "C2x", label="SDP with a rank penalty")
         for k, unmet in enumerate(levels[np.isnan(points.cost)]):
             panel.axvline(unmet, color="C3", linestyle=":", label=None if k else "no dispatch")
         required = f"{SIGMA_C} (pu)" if over == "sigma" else f"{over.replace('_', ' ')} (%)"

@@ -26,6 +26,7 @@ def result_of(network: Network, answer: _core.Answer) -> Result:
         "message",
         "sigma_required",
         "sigma_min",
+        "sigma_ceiling",
         "opf_cost",
         "opf_sigma",
         "lower_bound",

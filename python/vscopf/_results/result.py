@@ -17,6 +17,7 @@ from vscopf._results.text import facts, grid, number, paragraphs
 from vscopf._support.arrays import Complexes, Floats
 from vscopf._support.errors import ResultError
 from vscopf._support.files import PathLike, make_folder, refuse_input
+from vscopf._support.options import PENALTY_TOLERANCE
 
 
 class WithDispatch(Document):
@@ -90,7 +91,7 @@ class Result(_OperatingPoint):
     cost: float | None = None
     gap: float | None = None
     """(cost − lower_bound) / |cost|."""
-    bound: Literal["plain", "capped", "lmi"] | None = None
+    bound: Literal["plain", "capped", "lmi", "tight"] | None = None
     """The relaxation behind the bound or the proof."""
     local_solver: Literal["native", "ipopt"] | None = None
     """The one whose point is the dispatch."""
@@ -133,6 +134,8 @@ class Result(_OperatingPoint):
     pickup: str | None = None
     sink: tuple[int, ...] | None = None
     source: tuple[int, ...] | None = None
+    sigma_ceiling: float | None = None
+    """From `max_sigma` with the tight bound: a σ_min that no dispatch reaches."""
     _case: Case | None = None
 
     @property
@@ -180,6 +183,10 @@ class Result(_OperatingPoint):
             (
                 "sigma_min after" if self.verified else "best sigma_min",
                 None if self._holds_margins and self.sigma_min is None else number(self.sigma_min),
+            ),
+            (
+                "proved out of reach",
+                None if self.sigma_ceiling is None else f"sigma_min >= {self.sigma_ceiling:.6g}",
             ),
             *self._margin_facts(),
             (
@@ -265,19 +272,35 @@ class Relaxation(_OperatingPoint):
     iterations: int = 0
     """Of the last round."""
     history: History | None = None
+    penalised_objective: float | None = None
+    """With a rank penalty: the last objective, which is no bound. `objective` has no penalty."""
+    penalised_cost: float | None = None
+    """The cost of that point, which the voltages, outputs and eigenvalues then describe."""
+    penalty_rounds: int = 0
 
     def summary(self) -> str:
         required, true = self.sigma_required, self.sigma_min
-        short = required is not None and true is not None and true < required
+        slack = PENALTY_TOLERANCE if self.penalty_rounds else 0
+        short = required is not None and true is not None and true < required * (1 - slack)
         return self._report(
             ("status", f"{self.status} ({self.solver}, rounds: {self.rounds})"),
             ("objective", number(self.objective, ".4f", self.cost_unit)),
             ("lower bound", number(self.lower_bound, ".4f", self.cost_unit)),
+            *self._penalty_rows(),
             ("eigenvalue ratio", number(self.eigenvalue_ratio, ".3g")),
             ("power mismatch", number(self.mismatch_mva, ".3g", "MVA")),
             ("sigma required", number(required)),
             ("true sigma_min", number(true) + short * " (below what is required: use solve)"),
         )
+
+    def _penalty_rows(self) -> list[tuple[str, str]]:
+        if not self.penalty_rounds:
+            return []
+        penalised = number(self.penalised_objective, ".4f", self.cost_unit)
+        return [
+            ("penalised objective", f"{penalised} (no bound; rounds: {self.penalty_rounds})"),
+            ("cost at its point", number(self.penalised_cost, ".4f", self.cost_unit)),
+        ]
 
     def __repr__(self) -> str:
         objective = number(self.objective, ".8g")

@@ -38,6 +38,8 @@ class SweepTable(Table):
     loading_margin: Floats
     outage_margin_required: Floats
     outage_margin: Floats
+    penalised_cost: Floats
+    """Of the SDP alone with a rank penalty, if that was asked for and its voltage holds σ_c."""
 
 
 @dataclass(frozen=True, eq=False)

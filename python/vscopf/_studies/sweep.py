@@ -37,6 +37,7 @@ from vscopf._support.files import PathLike
 from vscopf._support.options import GAP_TOLERANCE, loading, non_negative, one_of, positive_integer
 from vscopf._workflow.job import BoundChoice, Job, Options
 from vscopf._workflow.planning import largest_margin
+from vscopf._workflow.relax import PENALTY_FELL_SHORT, relaxation
 from vscopf._workflow.requirements import Requirements, checked_requirements
 from vscopf._workflow.secure import SecureJob
 
@@ -118,6 +119,7 @@ def sweep(
     local_solver: LocalChoice = "auto",
     bound: BoundChoice = "plain",
     gap_tolerance: float = GAP_TOLERANCE,
+    rank_penalty: bool = False,
     executor: Executor | None = None,
     workers: int | None = None,
     resume: PathLike | None = None,
@@ -130,6 +132,7 @@ def sweep(
         sigmas: The levels themselves, in place of `points`; or `loading_margins`, `outage_margins`.
         over: What `points` are levels of: "sigma", "loading_margin" or "outage_margin". By default
             the last if there are `outages` and no margin for them, and otherwise "sigma".
+        rank_penalty: Whether to give the cost of `relax` with a rank penalty at each σ_c as well.
         executor: Runs the work. By default local workers do, if there is enough of it.
         workers: How many local workers to use; 1 keeps the work in this process.
         resume: A file that finished items are added to, and that a rerun takes them from.
@@ -162,12 +165,16 @@ def sweep(
         None if sigma is None else non_negative("sigma", sigma),
         required,
         outage_margin is None,
+        rank_penalty,
     )
+    if rank_penalty and (axis != "sigma" or required):
+        raise OptionError("rank_penalty is for a sweep over sigma with no other requirement")
     options = {
         **identity(solving),
         "over": None if axis == "sigma" else axis,
         "sigma": sigma,
         "required": required_identity(required),
+        "rank_penalty": rank_penalty or None,
     }
     start = partial(_sweep_work, network.case, solving, plan)
     study = Study("sweep", network.case, options, dispatch_revision(network), start, batch_size=5)
@@ -251,6 +258,7 @@ class _Plan:
     required: Requirements
     outages_follow: bool
     """Whether the margin after outages is the intact grid's."""
+    rank_penalty: bool
 
     @property
     def holds_others(self) -> bool:
@@ -281,13 +289,18 @@ def _sweep_work(case: Case, solving: Options, plan: _Plan, host: Host) -> Work:
         if level == math.inf and plan.axis == "sigma":
             result = job.result(job.dispatcher.at_peak())
         elif level == math.inf:
-            alone = required if plan.axis == "outage_margin" else Requirements(required.stress)
-            result = largest_margin(job, alone, item_execution(host))
+            only = required if plan.axis == "outage_margin" else Requirements(required.stress)
+            result = largest_margin(job, only, item_execution(host))
         elif required:
             result = SecureJob(job, required, item_execution(host)).cheapest(sigma)
         else:
             result = job.result(job.dispatcher.at_threshold(sigma))
-        return dispatch_record(result)
+        record = dispatch_record(result)
+        if plan.rank_penalty and result.verified:
+            alone = relaxation(job, result.sigma_required, rank_penalty=True)
+            if PENALTY_FELL_SHORT not in alone.notes:
+                record["penalised_cost"] = alone.penalised_cost
+        return record
 
     return work
 

@@ -9,6 +9,7 @@ from vscopf._support.errors import OptionError
 LmiChoice = Literal["subspace", "whole"]
 LMI_CHOICES = get_args(LmiChoice)
 GAP_TOLERANCE = 1e-4
+PENALTY_TOLERANCE = 1e-4  # of a rank penalty: the share of σ_c, and the mismatch per unit
 
 
 def non_negative(name: str, value: object) -> float:

@@ -1,6 +1,9 @@
 """One network, and the solvers and clock that the core is to dispatch it with."""
 
+import math
+import os
 import threading
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
@@ -11,6 +14,7 @@ from typing import Literal
 from vscopf import _core
 from vscopf._case.load import CaseSource, load_case
 from vscopf._conic.choice import ConicSolver
+from vscopf._conic.prediction import NATIVE, predict
 from vscopf._conic.recovery import recover_voltage
 from vscopf._grid.network import Network, PvChoice
 from vscopf._local.choice import local_solver
@@ -19,8 +23,10 @@ from vscopf._results.result import Result
 from vscopf._support.control import Control
 from vscopf._support.options import GAP_TOLERANCE, non_negative, one_of
 
-BoundChoice = Literal["auto", "lmi", "plain", "none"]
-BOUND_CHOICES = ("auto", "lmi", "plain", "none")  # in the core's order
+BoundChoice = Literal["auto", "lmi", "plain", "none", "tight"]
+BOUND_CHOICES = ("auto", "lmi", "plain", "none", "tight")  # in the core's order
+_USUAL_ROUNDS = 10
+_LONG_SECONDS = 120
 
 
 @dataclass(frozen=True)
@@ -62,9 +68,23 @@ class Job:
             leave_stage=stages.leave,
             bound=bound,
             gap_tolerance=gap_tolerance,
+            threads=options.threads or 0,
             side_by_side=options.threads != 1,
         )
         self.dispatcher = _core.Dispatcher(problem, self.solvers)
+        if options.bound == "tight" and warn:
+            self._warn_if_tightening_is_long(options.threads or os.cpu_count() or 1)
+
+    def _warn_if_tightening_is_long(self, threads: int) -> None:
+        case, cliques = self.network.case, self.dispatcher.relaxations.cliques(False)
+        solves = 2 * len(case.bus) + 6 * len(case.branch)
+        seconds = solves * predict([len(clique) for clique in cliques], NATIVE).seconds / threads
+        if _USUAL_ROUNDS * seconds > _LONG_SECONDS and math.isinf(self.control.remaining()):
+            warnings.warn(
+                f'bound="tight" is predicted to take about {seconds:,.0f} s a round on this case, '
+                f"and often needs {_USUAL_ROUNDS}; with time_limit it stops with a valid bound",
+                stacklevel=4,
+            )
 
     def find_optima(self, first: _core.Values | None = None) -> None:
         """Of the plain OPF. cvxpy is imported meanwhile, if the bound will need it."""

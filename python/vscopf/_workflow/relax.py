@@ -14,10 +14,17 @@ from vscopf._results.answers import description
 from vscopf._results.documents import finite
 from vscopf._results.result import History, Relaxation
 from vscopf._results.tables import bus_table, gen_table
+from vscopf._support.arrays import Complexes
 from vscopf._support.control import Control
 from vscopf._support.errors import SolverError
-from vscopf._support.options import LMI_CHOICES, LmiChoice, one_of, threshold
+from vscopf._support.options import LMI_CHOICES, PENALTY_TOLERANCE, LmiChoice, one_of, threshold
 from vscopf._workflow.job import Job, Options
+
+PENALTY_FELL_SHORT = "the rank penalty ended before the voltage held sigma and balanced the power"
+
+_FIRST_WEIGHT, _LAST_WEIGHT, _WEIGHT_GROWTH = 0.1, 1e4, 1.5  # times the cost
+_STALLED = 0.85
+_PENALTY_ROUNDS = 100
 
 
 def relax(
@@ -30,6 +37,7 @@ def relax(
     solver: str = "auto",
     local_solver: LocalChoice = "auto",
     lmi: LmiChoice = "subspace",
+    rank_penalty: bool = False,
     time_limit: float | None = None,
     memory_limit_mb: float | None = None,
     threads: int | None = None,
@@ -39,7 +47,8 @@ def relax(
     """Solve the semidefinite relaxation. It bounds the cost, but does not hold the margin.
 
     `lmi="whole"` imposes the whole stability LMI at once, as the paper does, in place of rounds on
-    a growing subspace. The other arguments are those of `solve`.
+    a growing subspace. `rank_penalty` repeats the solve with a penalty that drives W to rank one,
+    until its own voltage holds σ_c. The other arguments are those of `solve`.
     """
     sigma, margin = threshold(sigma, margin)
     whole_lmi = one_of("lmi", lmi, LMI_CHOICES) == "whole"
@@ -65,12 +74,61 @@ def relax(
                 raise SolverError(
                     f"margin needs the plain OPF's solution, but {dispatcher.failure}; give sigma"
                 )
-        bound = dispatcher.relaxations.solve(required or 0.0, whole_lmi, voltage)
-        with control.stage("recover"):
-            result = _described(job, bound, required)
+        result = relaxation(job, required, rank_penalty, whole_lmi, voltage)
         return replace(result, seconds=control.seconds())
 
     return control.run("relax", progress, work)
+
+
+def relaxation(
+    job: Job,
+    sigma: float | None,
+    rank_penalty: bool,
+    whole_lmi: bool = False,
+    voltage: Complexes | None = None,
+) -> Relaxation:
+    bound = job.dispatcher.relaxations.solve(sigma or 0.0, whole_lmi, voltage)
+    with job.control.stage("recover"):
+        result = _described(job, bound, sigma)
+    if rank_penalty and result.bus is not None:
+        return _penalised(job, result, bound, whole_lmi)
+    return result
+
+
+def _penalised(job: Job, plain: Relaxation, bound: _core.Bound, whole_lmi: bool) -> Relaxation:
+    """Each round pulls W towards the last voltage, and harder while what is missing stalls."""
+    network, sigma = job.network, plain.sigma_required or 0.0
+
+    def missing(point: Relaxation) -> float:
+        """At most 1 once the voltage holds σ_c and balances the power."""
+        short = 1 - (point.sigma_min or 0.0) / sigma if sigma else 0.0
+        mismatch = (point.mismatch_mva or 0.0) / network.case.base_mva
+        return max(short, mismatch) / PENALTY_TOLERANCE
+
+    last, weight, rounds = plain, _FIRST_WEIGHT, 0
+    unit = max(abs(bound.objective), job.dispatcher.problem.cost_scale)
+    while missing(last) > 1 and rounds < _PENALTY_ROUNDS and not job.control.stopped():
+        voltage = np.asarray(last.voltage)[network.buses.row]
+        found = job.dispatcher.relaxations.solve_penalised(
+            sigma, whole_lmi, voltage, weight * unit, bound
+        )
+        if not len(found.solution.x) or job.control.stopped():
+            break
+        before, bound, rounds = missing(last), found, rounds + 1
+        with job.control.stage("recover"):
+            last = _described(job, bound, plain.sigma_required)
+        if missing(last) > _STALLED * before:
+            weight = min(weight * _WEIGHT_GROWTH, _LAST_WEIGHT)
+    return replace(
+        last,
+        status=plain.status,
+        objective=plain.objective,
+        lower_bound=plain.lower_bound,
+        penalised_objective=bound.objective,
+        penalised_cost=bound.cost,
+        penalty_rounds=rounds,
+        notes=(*last.notes, *[PENALTY_FELL_SHORT] * (missing(last) > 1)),
+    )
 
 
 def _described(job: Job, bound: _core.Bound, sigma: float | None) -> Relaxation:

@@ -70,7 +70,7 @@ def solve(
         solver: "auto", "native", or a cvxpy solver that takes PSD cones.
         local_solver: "native" or "ipopt". "auto" is the first, and falls back on the second.
         bound: The relaxation behind the bound. "auto" adds the LMI where it is predicted to be
-            quick and the plain bound leaves a gap.
+            quick and the plain bound leaves a gap. "tight" works to close the gap, on small grids.
         gap_tolerance: The largest gap that is called optimal.
         warm_start: An earlier result on the same buses and generators.
         time_limit: Seconds, after which the best verified point so far is returned.

@@ -65,6 +65,7 @@ void bind_answers(py::module_& module) {
       .def_readonly("dispatch", &Answer::dispatch)
       .def_readonly("sigma_required", &Answer::sigma_required)
       .def_readonly("sigma_min", &Answer::sigma_min)
+      .def_readonly("sigma_ceiling", &Answer::sigma_ceiling)
       .def_readonly("opf_cost", &Answer::opf_cost)
       .def_readonly("opf_sigma", &Answer::opf_sigma)
       .def_readonly("lower_bound", &Answer::lower_bound)
@@ -97,6 +98,7 @@ void bind_dispatch(py::module_& module) {
     solvers.bound = static_cast<BoundChoice>(given["bound"].cast<int>());
     solvers.gap_tolerance = given["gap_tolerance"].cast<double>();
     solvers.side_by_side = given["side_by_side"].cast<bool>();
+    solvers.threads = given["threads"].cast<int>();
     return solvers;
   }));
 

@@ -52,7 +52,10 @@ std::string why_no_dispatch(const Answer& answer, const Unconstrained& base) {
       answer.sigma_min ? text("; the largest sigma_min found is ", rounded(*answer.sigma_min)) : "";
   if (answer.status == Status::kInfeasible) {
     return text("a checked certificate proves that no dispatch meets the load within the limits",
-                answer.bound == "lmi" ? " with " + margin : "", best);
+                (answer.bound == "lmi" || answer.bound == "tight") && answer.sigma_required > 0.0
+                    ? " with " + margin
+                    : "",
+                best);
   }
   if (base.solvers().monitor.stopped())
     return "the time limit came before a verified dispatch" + best;

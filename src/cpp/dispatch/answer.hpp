@@ -25,7 +25,8 @@ struct Answer {
   std::vector<std::string> notes;
   std::optional<VerifiedDispatch> dispatch;
   std::optional<double> sigma_required;
-  std::optional<double> sigma_min;  // without a dispatch, the largest found
+  std::optional<double> sigma_min;      // without a dispatch, the largest found
+  std::optional<double> sigma_ceiling;  // a σ_min that is proved out of reach
   std::optional<double> opf_cost, opf_sigma, lower_bound, gap;
   std::string bound, conic_solver;  // behind the bound or the proof; empty without one
 };

@@ -1,6 +1,9 @@
 #include "dispatch/dispatcher.hpp"
 
+#include <algorithm>
 #include <cmath>
+
+#include "dispatch/tight_bound.hpp"
 
 namespace vscopf::detail {
 namespace {
@@ -32,7 +35,7 @@ Answer Dispatcher::at_threshold(std::optional<double> sigma, const std::optional
   if (starts_ && !(lmi && lmi->infeasible())) starts_->try_further_starts(incumbents);
   if (incumbents.cheapest && !lmi && target > 0) lmi = solve_lmi_bound(incumbents, notes);
   if (sigma && incumbents.cheapest) latest_ = incumbents.cheapest;
-  return answer(sigma, incumbents, lmi, notes);
+  return answer(sigma, incumbents, lmi, notes, starts_ ? &*starts_ : nullptr);
 }
 
 Incumbents Dispatcher::refine(double sigma, const std::optional<Values>& warm) {
@@ -60,8 +63,14 @@ Answer Dispatcher::at_peak() {
     return answer(std::nullopt, reached, std::nullopt, {});
   }
   reached.target = reached.cheapest->sigma_min;
-  return conclude(reached.target, reached,
-                  {"this sigma_min is the largest found by local search, not a proved maximum"});
+  const std::optional<double> ceiling = base_.solvers().bound == BoundChoice::kTight
+                                            ? prove_ceiling(base_, *reached.cheapest)
+                                            : std::nullopt;
+  Answer peak =
+      conclude(reached.target, reached,
+               {"this sigma_min is the largest found by local search, not a proved maximum"});
+  peak.sigma_ceiling = ceiling;
+  return peak;
 }
 
 std::optional<Bound> Dispatcher::solve_lmi_bound(const Incumbents& incumbents,
@@ -72,7 +81,8 @@ std::optional<Bound> Dispatcher::solve_lmi_bound(const Incumbents& incumbents,
   rounds.sigma = incumbents.target;
   if (incumbents.most_stable) rounds.voltage = (point ? point : incumbents.most_stable)->voltage();
   if (solvers.bound == BoundChoice::kLmi) return base_.try_bound(rounds);
-  if (solvers.bound != BoundChoice::kAuto) return std::nullopt;
+  const bool wants_proof = solvers.bound == BoundChoice::kTight && !point;
+  if (solvers.bound != BoundChoice::kAuto && !wants_proof) return std::nullopt;
   const std::optional<Bound>& plain = base_.solve_plain_bound();
   if (!plain || solvers.monitor.stopped()) return std::nullopt;
   if (point) {
@@ -91,8 +101,9 @@ std::optional<Bound> Dispatcher::solve_lmi_bound(const Incumbents& incumbents,
   return base_.try_bound(rounds);
 }
 
-Answer Dispatcher::answer(std::optional<double> sigma, const Incumbents& incumbents,
-                          const std::optional<Bound>& lmi, std::vector<std::string> notes) {
+Answer Dispatcher::answer(std::optional<double> sigma, Incumbents incumbents,
+                          const std::optional<Bound>& lmi, std::vector<std::string> notes,
+                          MultiStart* starts) {
   std::vector<Bound> bounds;
   if (lmi) bounds.push_back(*lmi);
   const bool lmi_alone =
@@ -103,6 +114,16 @@ Answer Dispatcher::answer(std::optional<double> sigma, const Incumbents& incumbe
         base_.solve_bound_for(point ? std::optional(point->cost) : std::nullopt, notes);
     if (plain) bounds.push_back(*plain);
   }
+  const Solvers& solvers = base_.solvers();
+  const auto settles = [&](const Bound& bound) {
+    const std::optional<Point>& point = incumbents.cheapest;
+    return point ? point->cost - bound.lower_bound <= solvers.gap_tolerance * std::abs(point->cost)
+                 : bound.infeasible();
+  };
+  // Without a plain bound, the relaxation did not fit in memory or in time.
+  if (solvers.bound == BoundChoice::kTight && base_.solve_plain_bound() &&
+      !solvers.monitor.stopped() && std::none_of(bounds.begin(), bounds.end(), settles))
+    bounds.push_back(tight_bound(base_, incumbents, starts, notes));
   return answer_for(base_, sigma, incumbents, bounds, notes);
 }
 

@@ -29,8 +29,9 @@ class Dispatcher {
  private:
   std::optional<Bound> solve_lmi_bound(const Incumbents& incumbents,
                                        std::vector<std::string>& notes);
-  Answer answer(std::optional<double> sigma, const Incumbents& incumbents,
-                const std::optional<Bound>& lmi, std::vector<std::string> notes);
+  // With `starts`, tightening may replace the incumbents.
+  Answer answer(std::optional<double> sigma, Incumbents incumbents, const std::optional<Bound>& lmi,
+                std::vector<std::string> notes, MultiStart* starts = nullptr);
 
   Unconstrained base_;
   std::optional<MultiStart> starts_;  // if there is an optimum

@@ -85,7 +85,15 @@ void MultiStart::try_other_starts(Incumbents& incumbents) {
     if (is_last(base_.optima()[k])) return;
   }
   if (const std::optional<Values> relaxed = base_.find_relaxed_start())
-    refine_from(local_.resume(*relaxed, plain_), incumbents);
+    refine_from_relaxation(*relaxed, incumbents);
+}
+
+void MultiStart::refine_from_relaxation(const Values& relaxed, Incumbents& incumbents) {
+  if (incumbents.target > 0) {
+    refine_from(local_.resume(relaxed, plain_), incumbents);
+  } else {
+    incumbents.offer(local_.solve(relaxed, false));
+  }
 }
 
 // Refinement seldom crosses det J = 0. If it ended beyond, start before it as well.

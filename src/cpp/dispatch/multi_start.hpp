@@ -31,6 +31,7 @@ class MultiStart {
   Incumbents refine_towards(double target, const std::optional<Point>& warm = {});
   // Other starts, if the first fell short or may have missed something better.
   void try_further_starts(Incumbents& incumbents);
+  void refine_from_relaxation(const Values& relaxed, Incumbents& incumbents);
   // The most stable point that any start leads to.
   const Point& find_peak();
 

@@ -47,6 +47,8 @@ BoundChoice bound_choice(BoundRule rule) {
       return BoundChoice::kPlain;
     case BoundRule::kNone:
       return BoundChoice::kNone;
+    case BoundRule::kTight:
+      return BoundChoice::kTight;
   }
   throw OptionError("bound is not a BoundRule");
 }
@@ -68,6 +70,7 @@ Solvers native_solvers(const Grid& grid, const DispatchOptions& options, Deadlin
   solvers.bound = bound_choice(options.bound);
   solvers.gap_tolerance = options.gap_tolerance;
   solvers.side_by_side = options.threads != 1;
+  solvers.threads = options.threads;
   return solvers;
 }
 

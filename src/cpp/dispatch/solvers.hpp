@@ -6,7 +6,7 @@
 
 namespace vscopf::detail {
 
-enum class BoundChoice { kAuto, kLmi, kPlain, kNone };
+enum class BoundChoice { kAuto, kLmi, kPlain, kNone, kTight };
 
 struct Solvers {
   nlp::Solver local;
@@ -18,6 +18,7 @@ struct Solvers {
   double gap_tolerance = 1e-4;
   // Whether the conic backend and the monitor may be called from a second thread.
   bool side_by_side = false;
+  int threads = 0;  // for tightening, which calls the native solver itself; 0: all cores
 };
 
 }  // namespace vscopf::detail

@@ -158,13 +158,16 @@ std::optional<Bound> Unconstrained::try_bound(const RoundSettings& settings) {
 }
 
 std::optional<Values> Unconstrained::find_relaxed_start() {
-  if (!solvers_.recover || !solve_plain_bound() || plain_bound_->solution.x.size() == 0)
-    return std::nullopt;
+  if (!solvers_.recover || !solve_plain_bound()) return std::nullopt;
+  return start_from(plain_bound_->solution.x, plain_bound_->cliques);
+}
+
+std::optional<Values> Unconstrained::start_from(const Vector& x, Cliques cliques) {
+  if (!solvers_.recover || x.size() == 0) return std::nullopt;
   Values values = problem_.stored_values();
   for (const State state : problem_.states()) {
     const RelaxedState relaxed =
-        relaxed_state(problem_, relaxations_.assembled(plain_bound_->cliques).linear(),
-                      plain_bound_->solution.x, state);
+        relaxed_state(problem_, relaxations_.assembled(cliques).linear(), x, state);
     problem_.set_state(values, state, solvers_.recover(relaxed.w), relaxed.outputs);
   }
   return values;

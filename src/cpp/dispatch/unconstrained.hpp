@@ -41,6 +41,8 @@ class Unconstrained {
                                               std::vector<std::string>& notes);
   // Runs `work`, with the plain bound on another thread if that is slow.
   void beside_plain_bound(const std::function<void()>& work);
+  // From a relaxation's solution, if there is one and voltages can be recovered.
+  std::optional<Values> start_from(const Vector& x, Cliques cliques);
   bool solved_plain_bound() const {
     return plain_bound_ && plain_bound_->status == RelaxationStatus::kSolved;
   }

@@ -31,6 +31,7 @@ class ConicForm {
   double cost_scale() const { return cost_scale_; }
   const LmiMap& lmi() const;
 
+  const ProgramBuilder& plain_builder() const { return plain_; }
   ConicProgram plain_program() const { return plain_.program(constant_); }
   // With basisᵀ U(w) basis ⪰ σ² I, for an orthonormal basis.
   ConicProgram subspace_program(double sigma, const Matrix& basis) const;

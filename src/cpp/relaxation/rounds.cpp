@@ -36,6 +36,22 @@ SymmetricEigen weakest_directions(const LmiMap& lmi, const Vector& w, double sig
   return pairs;
 }
 
+// Σ |Y_ij| (|V_j|² W_ii + |V_i|² W_jj − 2 Re(conj(V_i) V_j W_ij)) over the branches, as weights on
+// w. It is zero only where W agrees with V.
+Vector rank_penalty(const Grid& grid, const Pattern& pattern, const ComplexVector& voltage) {
+  RowBuilder<> row;
+  for (const Branch& branch : grid.branches) {
+    const int i = branch.from, j = branch.to;
+    const double weight = std::abs(branch.yft);
+    if (weight == 0) continue;
+    row.add(i, weight * std::norm(voltage[j]));
+    row.add(j, weight * std::norm(voltage[i]));
+    pattern.add_real_part(row, i, j, -2 * weight * std::conj(voltage[i]) * voltage[j]);
+  }
+  row.end_row();
+  return row.matrix(pattern.size()).toDense().transpose();
+}
+
 // Multipliers from a solve that was cut short can be worse than none at all.
 double best_bound(const ConicProgram& program, const ConicSolution& solution) {
   const double bound = checked_bound(program, solution.y, solution.z);
@@ -67,11 +83,17 @@ Bound solve_in_rounds(const Grid& grid, const ConicForm& form, const RoundSettin
   Bound outcome;
   outcome.cliques = settings.cliques();
   Matrix& basis = outcome.basis;
-  if (by_subspace) basis = first_subspace(grid, settings.voltage);
+  if (by_subspace)
+    basis = settings.basis.size() ? settings.basis : first_subspace(grid, settings.voltage);
+  const Pattern& pattern = form.linear().pattern(kBaseState);
+  const Vector penalty = settings.penalty > 0 ? settings.penalty / scale *
+                                                    rank_penalty(grid, pattern, settings.voltage)
+                                              : Vector(Vector::Zero(pattern.size()));
   while (outcome.rounds < settings.most_rounds) {
     ConicProgram program = by_subspace   ? form.subspace_program(settings.sigma, basis)
                            : constrained ? form.whole_program(settings.sigma)
                                          : form.plain_program();
+    program.linear.head(penalty.size()) += penalty;
     program.decisive = settings.decisive / scale;
     ConicSolution solution = solver(program);
     ++outcome.rounds;
@@ -91,13 +113,14 @@ Bound solve_in_rounds(const Grid& grid, const ConicForm& form, const RoundSettin
     outcome.solution = std::move(solution);
     const Vector& x = outcome.solution.x;
     outcome.objective = scale * objective_value(program, x);
+    outcome.cost = outcome.objective - scale * penalty.dot(x.head(penalty.size()));
 
     const auto known = basis.cols();
     bool lmi_holds = true;
     if (constrained) {
       const double needed = settings.sigma * (1 - kAccuracy);
-      const SymmetricEigen weakest = weakest_directions(
-          form.lmi(), x.head(form.linear().pattern(kBaseState).size()), settings.sigma);
+      const SymmetricEigen weakest =
+          weakest_directions(form.lmi(), x.head(pattern.size()), settings.sigma);
       outcome.lmi_sigma = weakest.values[0];
       lmi_holds = outcome.lmi_sigma >= needed;
       if (by_subspace && !lmi_holds) {

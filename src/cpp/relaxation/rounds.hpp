@@ -25,18 +25,24 @@ struct RoundSettings {
   int most_rounds = 12;
   double enough = kInfinity;  // a bound, in $/h, that needs no further round
   ComplexVector voltage;      // whose singular vectors are the first subspace; empty: the case's
+  Matrix basis;               // or that subspace itself
+  // In $/h, of a rank penalty about `voltage`. The bound is then on the penalised objective alone.
+  double penalty = 0;
 };
 
 struct Bound {
   const char* name() const {
+    if (tight) return "tight";
     return cliques == Cliques::kLmi ? "lmi" : cliques == Cliques::kCapped ? "capped" : "plain";
   }
   bool infeasible() const { return status == RelaxationStatus::kInfeasible; }
 
   Cliques cliques = Cliques::kPlain;
+  bool tight = false;
   std::string solver;  // of the last round
   RelaxationStatus status = RelaxationStatus::kInaccurate;
   double objective = kInfinity;     // $/h
+  double cost = kInfinity;          // the objective less its penalty
   double lower_bound = -kInfinity;  // $/h, checked
   double lmi_sigma = 0;             // √λ_min(U(w)), if the LMI was imposed
   int rounds = 0;

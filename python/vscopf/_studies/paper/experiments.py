@@ -27,6 +27,7 @@ _WIDE_MARGINS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3)  # The paper goes to abou
 _REACTIVE_MARGINS = (0.086, 0.15, 0.2, 0.25, 0.306)  # The ends are the paper's.
 _PV_MARGINS = (0.1, 0.2)
 _REACHABLE_POINTS = 6
+_TIGHT_BUSES = 14  # The larger systems would take minutes.
 
 
 def new_systems(report: Report) -> Systems:
@@ -171,6 +172,21 @@ def _standard_thresholds(systems: Systems) -> Rows:
     return _thresholds([systems[14], systems[30], systems[57]], _WIDE_MARGINS)
 
 
+def _true_sigma(systems: Systems) -> Rows:
+    for size in (14, 30, 57):
+        system = systems[size]
+        for row in _thresholds([system], _WIDE_MARGINS):
+            held, margin = row["solve_cost"] is not None, row["margin"]
+            penalised = system.relax(margin, rank_penalty=True) if held else None
+            tight = system.solve(margin, "tight") if held and size <= _TIGHT_BUSES else None
+            yield {
+                **row,
+                "penalised_cost": penalised and penalised.penalised_cost,
+                "penalised_sigma_min": penalised and penalised.sigma_min,
+                "tight_bound": tight and tight.lower_bound,
+            }
+
+
 def _reactive_changes(systems: Systems) -> Rows:
     for size in (30, 57):
         system = systems[size]
@@ -207,5 +223,5 @@ EXPERIMENTS: dict[str, tuple[str, Callable[[Systems], Rows]]] = {
     "fig7": ("Fig. 7: singular values of W", lambda s: _spectra(_heavy_systems(57, s)[1])),
     "fig8": ("Fig. 8: cost with PV buses", lambda s: _thresholds(_pv_systems(s), _PV_MARGINS)),
     "fig9": ("Fig. 9: duality gap in the last round", _duality_gaps),
-    "sigma": ("The margin that is required, and the one that is held", _standard_thresholds),
+    "sigma": ("The margin that is required, and the one that is held", _true_sigma),
 }

@@ -30,13 +30,13 @@ class System:
     fixed_voltages: dict[int, float] = field(default_factory=dict)
     _solved: dict[object, Any] = field(default_factory=dict, init=False)
 
-    def solve(self, margin: float | None = None) -> Result:
-        return self._once(solve, margin=margin, bound="plain")
+    def solve(self, margin: float | None = None, bound: str = "plain") -> Result:
+        return self._once(solve, margin=margin, bound=bound)
 
-    def relax(self, margin: float | None = None) -> Relaxation:
+    def relax(self, margin: float | None = None, rank_penalty: bool = False) -> Relaxation:
         if margin is None or (first := self.solve().sigma_min) is None:
             return self._once(relax)
-        return self._once(relax, sigma=(1 + margin) * first)
+        return self._once(relax, sigma=(1 + margin) * first, rank_penalty=rank_penalty)
 
     def largest_margin(self) -> float:
         first, peak = self.solve().sigma_min, self._once(max_sigma, bound="plain").sigma_min

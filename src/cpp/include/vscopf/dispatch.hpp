@@ -12,6 +12,7 @@ enum class BoundRule {
   kLmi,   ///< With the constraint on σ_min.
   kPlain,
   kNone,
+  kTight,  ///< Tightened until the gap closes, progress stops or time is up. For small grids.
 };
 
 /// With no requirement at all, the plain AC-OPF is solved. When time runs out, the best verified
