@@ -107,7 +107,7 @@ def test_solvers_are_quiet_unless_asked(capfd, caplog):
         ({"pv": [99]}, "pv: the case has no energised bus 99"),
         ({"pv": [1.5]}, "not a bus number"),
         ({"fixed_voltages": {2: 0}}, "fixed_voltages: 0 at bus 2"),
-        ({"bound": "tight"}, "bound must be one of"),
+        ({"bound": "loose"}, "bound must be one of"),
         ({"time_limit": -1}, "time_limit"),
         ({"threads": 0}, "threads"),
         ({"gap_tolerance": -1}, "gap_tolerance"),

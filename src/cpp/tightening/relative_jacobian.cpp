@@ -1,6 +1,7 @@
 #include "tightening/relative_jacobian.hpp"
 
 #include "stability/triplets.hpp"
+#include "vscopf/errors.hpp"
 
 namespace vscopf::detail {
 
@@ -57,7 +58,12 @@ std::vector<SingularPair> lowest_pairs(const RelativeJacobian& jacobian, const V
   const Vector scale = jacobian.metric(quantities).cwiseSqrt().cwiseInverse();
   SparseLu lu;
   if (!scale.allFinite() || !lu.factorize(jacobian.at(quantities) * scale.asDiagonal())) return {};
-  const Triplets triplets = lowest_triplets(lu, wanted);
+  Triplets triplets;
+  try {
+    triplets = lowest_triplets(lu, wanted);
+  } catch (const SolverError&) {
+    return {};
+  }
   std::vector<SingularPair> pairs;
   for (int k = 0; k < triplets.sigma.size(); ++k) {
     pairs.push_back({triplets.sigma[k], triplets.left.col(k).normalized(),

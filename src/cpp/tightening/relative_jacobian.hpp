@@ -28,7 +28,7 @@ struct SingularPair {
   Vector u, zeta;
 };
 
-// Lowest first; none where M is singular.
+// Lowest first; none where M is singular, or Lanczos does not converge.
 std::vector<SingularPair> lowest_pairs(const RelativeJacobian& jacobian, const Vector& quantities,
                                        int wanted);
 
