@@ -16,7 +16,9 @@ namespace {
 
 std::mt19937 generator(1);
 double uniform() { return generator() / 2147483648.0 - 1; }
-Matrix random_matrix(int rows, int columns) { return Matrix::NullaryExpr(rows, columns, uniform); }
+Matrix random_matrix(int rows, int columns) {
+  return Matrix::NullaryExpr(rows, columns, [] { return uniform(); });
+}
 
 // A symmetric pattern with its diagonal.
 SparseColumns random_pattern(int order) {
