@@ -25,7 +25,6 @@ class Expansion {
 
   // An upper bound on ν. There are no cuts unless it is below 1.
   double contraction() const { return contraction_; }
-  const Vector& centre() const { return centre_; }
 
   // One cut for each point, at which its tangents touch. The share `negligible` of σ may be given
   // away to save solves.
