@@ -1,9 +1,7 @@
-"""A figure written to a file, without pyplot and its global state."""
+"""Figures, made without pyplot and its global state."""
 
 import io
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +14,7 @@ SIGMA_C = r"$\sigma_c$"
 
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
-Axes = Any  # matplotlib is optional
+Axes = Figure = Any  # matplotlib is optional
 
 
 def figure_type() -> Any:
@@ -35,12 +33,10 @@ def literal(text: str) -> str:
     return _UNPRINTABLE.sub("\ufffd", re.sub("[\t\r]", " ", text)).replace("$", r"\$")
 
 
-@contextmanager
 def panels(
-    path: PathLike, title: str, columns: int, rows: int = 1, size: tuple[float, float] = (5, 3.8)
-) -> Iterator[list[Axes]]:
-    """Yield the axes, each of `size` inches, and save them afterwards."""
-    kind = picture_format(path)
+    title: str, columns: int, rows: int = 1, size: tuple[float, float] = (5, 3.8)
+) -> tuple[Figure, list[Axes]]:
+    """A figure and its axes, each of `size` inches."""
     figure = figure_type()(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     figure.suptitle(literal(title))
     axes = list(figure.subplots(rows, columns, squeeze=False).flat)
@@ -48,7 +44,25 @@ def panels(
         panel.grid(alpha=0.3)
         panel.set_axisbelow(True)
         panel.ticklabel_format(useOffset=False)
-    yield axes
-    picture = io.BytesIO()
-    figure.savefig(picture, format=kind, dpi=110)
-    write_whole(path, picture.getvalue())
+    return figure, axes
+
+
+def picture(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=110)
+    return content.getvalue()
+
+
+class Drawn:
+    """A result that has a picture."""
+
+    def _figure(self) -> Figure:
+        raise NotImplementedError
+
+    def plot(self, path: PathLike | None = None) -> Figure:
+        """Draw the result to a .png, .svg or .pdf file. Without one, return the figure."""
+        if path is None:
+            return self._figure()
+        kind = picture_format(path)
+        write_whole(path, picture(self._figure(), kind))
+        return None

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Literal, Union, get_args, get_origin, get_type
 
 import numpy as np
 
+from vscopf._results.text import Page
 from vscopf._support.arrays import Flags, Floats, Integers
 from vscopf._support.errors import ResultError
 from vscopf._support.files import PathLike, write_whole
@@ -24,8 +25,11 @@ class Document:
 
     _kind: ClassVar[str]
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         raise NotImplementedError
+
+    def summary(self) -> str:
+        return str(self._page())
 
     def __str__(self) -> str:
         return self.summary()

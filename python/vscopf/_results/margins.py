@@ -8,7 +8,7 @@ import numpy as np
 
 from vscopf._results.study_tables import outage_label
 from vscopf._results.tables import Table
-from vscopf._results.text import formatted, grid
+from vscopf._results.text import Grid, formatted, grid
 from vscopf._support.arrays import Flags, Floats, Integers
 
 _SHOWN = 10
@@ -55,7 +55,7 @@ def outage_counts(table: MarginTable) -> str:
     return f"{len(table)}: " + ", ".join(f"{n} {status}" for status, n in counts.items())
 
 
-def outage_sections(table: MarginTable, cost_unit: str) -> list[str]:
+def outage_sections(table: MarginTable, cost_unit: str) -> list[Grid]:
     """What binds or stands in the way, what a stable grid still breaks, and what is not held."""
     status = np.array(table.status)
     singles = map(outage_label, table.element, table.row, table.from_bus, table.to_bus)

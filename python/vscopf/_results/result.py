@@ -13,7 +13,7 @@ from vscopf._results.margins import MarginTable, margin_text, outage_counts, out
 from vscopf._results.solved_case import solved_case
 from vscopf._results.study_tables import ViolationTable
 from vscopf._results.tables import BranchTable, BusTable, DcLineTable, GenTable, Table
-from vscopf._results.text import facts, grid, number, paragraphs
+from vscopf._results.text import Block, Page, facts, grid, number, page
 from vscopf._support.arrays import Complexes, Floats
 from vscopf._support.errors import ResultError
 from vscopf._support.files import PathLike, make_folder, refuse_input
@@ -69,13 +69,13 @@ class _OperatingPoint(WithDispatch):
         for name, table in tables.items():
             table.to_csv(Path(folder, f"{name}.csv"))
 
-    def _report(self, *rows: tuple[str, str | None], sections: Sequence[str] = ()) -> str:
+    def _report(self, *rows: tuple[str, str | None], sections: Sequence[Block] = ()) -> Page:
         table = None
         if (gen := self.gen) is not None:
             columns = {"bus": gen.bus, "Pg (MW)": gen.pg_mw, "Qg (MVAr)": gen.qg_mvar}
             table = grid({"gen": range(1, len(gen) + 1), **columns})
         time = ("time", number(self.seconds.get("total"), ".2f", "s"))
-        return paragraphs(
+        return page(
             facts([("case", self.case_name), *rows, time]), *sections, table, notes=self.notes
         )
 
@@ -164,7 +164,7 @@ class Result(_OperatingPoint):
             refuse_input(path, self._case.source)
         self.to_json(path)
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         unit = self.cost_unit
         constrained = self.verified and (self.sigma_required is not None or self._holds_margins)
         binding = Counter(limit.kind for limit in self.binding)
@@ -234,7 +234,7 @@ class Result(_OperatingPoint):
             ),
         ]
 
-    def _capacitors(self) -> list[str]:
+    def _capacitors(self) -> list[Block]:
         if self.bus is None or self.bus.added_mvar is None or not self.added_mvar:
             return []
         added = self.bus.added_mvar
@@ -278,7 +278,7 @@ class Relaxation(_OperatingPoint):
     """The cost of that point, which the voltages, outputs and eigenvalues then describe."""
     penalty_rounds: int = 0
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         required, true = self.sigma_required, self.sigma_min
         slack = PENALTY_TOLERANCE if self.penalty_rounds else 0
         short = required is not None and true is not None and true < required * (1 - slack)

@@ -10,22 +10,22 @@ from vscopf import _core
 from vscopf._case.load import CaseSource
 from vscopf._grid.network import Network, PvChoice
 from vscopf._grid.stress import BusChoice, Stress
-from vscopf._plots.studies import plot_analysis
+from vscopf._plots.analysis import plot_analysis
+from vscopf._plots.figure import Drawn, Figure
 from vscopf._results.result import Result
 from vscopf._results.study_tables import NoseCurve
-from vscopf._results.text import facts, grid, number, paragraphs
+from vscopf._results.text import Grid, Page, facts, grid, number, page
 from vscopf._studies.power_flow import PowerFlow, described_flow, dispatched_network, stress_of
 from vscopf._support.arrays import Complexes, Floats
 from vscopf._support.control import Control
 from vscopf._support.errors import ResultError
-from vscopf._support.files import PathLike
 from vscopf._workflow.solve import solve
 
 _SHOWN_BUSES = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Analysis(PowerFlow):
+class Analysis(PowerFlow, Drawn):
     """A power flow with its weak buses and its distance to collapse."""
 
     _kind = "analyze"
@@ -49,15 +49,13 @@ class Analysis(PowerFlow):
     margin_gain_mw: float | None = None
     """`loading_margin_mw` less that of `plain`. It can be negative."""
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the nose curve and the weakest buses to a .png, .svg or .pdf file."""
+    def _figure(self) -> Figure:
         if self.curve is None:
             raise ResultError("the power flow did not converge, so there is nothing to draw")
         curves = {self._legend("stabilised, " if self.plain else ""): self.curve}
         if self.plain is not None and self.plain.curve is not None:
             curves[self.plain._legend("plain OPF, ")] = self.plain.curve
-        plot_analysis(
-            path,
+        return plot_analysis(
             self.case_name,
             curves,
             dict(zip(self.weak_buses, self.participation, strict=True)),
@@ -68,9 +66,9 @@ class Analysis(PowerFlow):
         end = "no nose found" if margin is None else f"margin {margin:,.1f} MW"
         return f"{name}bus {self.critical_bus}: {end}"
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         if not self.converged:
-            return super().summary()
+            return super()._page()
         margin = number(self.loading_margin, ".6f")
         if self.limited_by is not None:
             end = self.limited_by.replace("_", " ")
@@ -81,9 +79,9 @@ class Analysis(PowerFlow):
             "weakest buses": self.weak_buses[:_SHOWN_BUSES],
             "share (%)": [100 * share for share in self.participation[:_SHOWN_BUSES]],
         }
-        return paragraphs(facts(rows), self._comparison(), grid(weak), notes=self.notes)
+        return page(facts(rows), self._comparison(), grid(weak), notes=self.notes)
 
-    def _comparison(self) -> str | None:
+    def _comparison(self) -> Grid | None:
         if self.plain is None:
             return None
         rows = {

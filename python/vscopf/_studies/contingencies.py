@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from vscopf._grid.limits import holds_sigma
+from vscopf._plots.figure import Drawn, Figure
 from vscopf._plots.studies import plot_contingencies
 from vscopf._results.documents import Document
 from vscopf._results.study_tables import OutageTable, ViolationTable
-from vscopf._results.text import facts, formatted, grid, paragraphs
+from vscopf._results.text import Page, facts, formatted, grid, page
 from vscopf._studies.power_flow import PowerFlow
 from vscopf._support.errors import ResultError
-from vscopf._support.files import PathLike
 
 _SHOWN = 15
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Contingencies(Document):
+class Contingencies(Document, Drawn):
     """The outages. There are none if the intact grid's power flow did not converge."""
 
     _kind = "contingency"
@@ -29,16 +29,15 @@ class Contingencies(Document):
     outages: OutageTable
     violations: ViolationTable
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the loading margin and σ_min after each outage to a .png, .svg or .pdf file."""
+    def _figure(self) -> Figure:
         if not self.intact.converged:
             raise ResultError("the power flow did not converge, so there is nothing to draw")
         levels = {"intact grid": self.intact.sigma_min, "required": self.sigma_required}
-        plot_contingencies(path, self.case_name, self.outages, levels)
+        return plot_contingencies(self.case_name, self.outages, levels)
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         if not self.intact.converged:
-            return self.intact.summary()
+            return self.intact._page()
         table, labels, order = (
             self.outages,
             self.outages._labels(),
@@ -80,7 +79,7 @@ class Contingencies(Document):
             if len(shown := order[status[order] == name]):
                 columns = {name: labels, **more}
                 grids.append(grid({h: np.array(c)[shown] for h, c in columns.items()}, _SHOWN))
-        return paragraphs(facts(rows), *grids, notes=self.intact.notes)
+        return page(facts(rows), *grids, notes=self.intact.notes)
 
     def __repr__(self) -> str:
         return f"<Contingencies {self.case_name}: {len(self.outages)} outages>"

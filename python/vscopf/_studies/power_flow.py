@@ -20,7 +20,7 @@ from vscopf._results.tables import (
     bus_table,
     gen_table,
 )
-from vscopf._results.text import facts, number, paragraphs
+from vscopf._results.text import Page, facts, number, page
 from vscopf._support.errors import ResultError
 from vscopf._support.options import non_negative, positive_integer
 
@@ -65,8 +65,8 @@ class PowerFlow(WithDispatch):
             ("sigma_min", number(self.sigma_min)),
         ]
 
-    def summary(self) -> str:
-        return paragraphs(facts(self._facts()), notes=self.notes)
+    def _page(self) -> Page:
+        return page(facts(self._facts()), notes=self.notes)
 
     def __repr__(self) -> str:
         values = f"converged {self.converged}, sigma_min {number(self.sigma_min)}"

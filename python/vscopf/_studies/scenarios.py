@@ -15,11 +15,12 @@ from vscopf._parallel.journal import Record, fingerprint
 from vscopf._parallel.revisions import dispatch_revision
 from vscopf._parallel.runner import Runner, Study
 from vscopf._parallel.workers import Host, Work
+from vscopf._plots.figure import Drawn, Figure
 from vscopf._plots.studies import plot_scenarios
 from vscopf._results.answers import description
 from vscopf._results.study_tables import ScenarioTable
 from vscopf._results.tables import table_of
-from vscopf._results.text import facts, formatted, grid, paragraphs
+from vscopf._results.text import Page, facts, formatted, grid, page
 from vscopf._sheets.load_sources import LoadSource, read_loads
 from vscopf._sheets.loads import Loads
 from vscopf._sheets.outage_list import OutageSource
@@ -38,18 +39,17 @@ from vscopf._workflow.solve import cheapest_dispatch
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Scenarios(Dispatches):
+class Scenarios(Dispatches, Drawn):
     """A dispatch for each load scenario, in the table's order."""
 
     _kind = "scenarios"
 
     scenarios: ScenarioTable
 
-    def plot(self, path: PathLike) -> None:
-        """Draw each scenario's cost and σ_min to a .png, .svg or .pdf file."""
-        plot_scenarios(path, self.case_name, self.scenarios, self.cost_unit)
+    def _figure(self) -> Figure:
+        return plot_scenarios(self.case_name, self.scenarios, self.cost_unit)
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         table = self.scenarios
         counts = ", ".join(f"{n} {status}" for status, n in Counter(table.status).items())
         columns = {
@@ -70,7 +70,7 @@ class Scenarios(Dispatches):
             if status == "failed" or "in the way" in message
         ]
         heading = facts([("case", self.case_name), ("scenarios", f"{len(table)}: {counts}")])
-        return paragraphs(heading, grid(columns), notes=[*self.notes, *failures])
+        return page(heading, grid(columns), notes=[*self.notes, *failures])
 
     def __repr__(self) -> str:
         return f"<Scenarios {self.case_name}: {len(self.scenarios)} scenarios>"

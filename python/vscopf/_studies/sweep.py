@@ -19,11 +19,12 @@ from vscopf._parallel.journal import Record
 from vscopf._parallel.revisions import dispatch_revision
 from vscopf._parallel.runner import Runner, Study
 from vscopf._parallel.workers import Host, Work
+from vscopf._plots.figure import Drawn, Figure
 from vscopf._plots.studies import plot_sweep
 from vscopf._results.answers import description
 from vscopf._results.study_tables import SweepTable
 from vscopf._results.tables import table_of
-from vscopf._results.text import facts, formatted, grid, paragraphs
+from vscopf._results.text import Page, facts, formatted, grid, page
 from vscopf._sheets.outage_list import OutageSource
 from vscopf._studies.records import (
     Dispatches,
@@ -58,7 +59,7 @@ _ALWAYS_MET = -0.99
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Sweep(Dispatches):
+class Sweep(Dispatches, Drawn):
     """Verified dispatches at rising levels of one requirement, with their bounds."""
 
     _kind = "sweep"
@@ -68,11 +69,10 @@ class Sweep(Dispatches):
     points: SweepTable
     over: Axis = "sigma"
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the cost and its bound against the requirement to a .png, .svg or .pdf file."""
-        plot_sweep(path, self.case_name, self.points, self.cost_unit, self.over, self.opf_sigma)
+    def _figure(self) -> Figure:
+        return plot_sweep(self.case_name, self.points, self.cost_unit, self.over, self.opf_sigma)
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         points = self.points
         levels = {
             "sigma required": formatted(points.sigma_required, ".6f"),
@@ -90,7 +90,7 @@ class Sweep(Dispatches):
             **margin_columns(points),
         }
         notes = dict.fromkeys([*self.notes, *filter(None, points.message)])
-        return paragraphs(facts([("case", self.case_name)]), grid(columns), notes=notes)
+        return page(facts([("case", self.case_name)]), grid(columns), notes=notes)
 
     def __repr__(self) -> str:
         return f"<Sweep {self.case_name}: {len(self.points)} points>"

@@ -6,7 +6,7 @@ from vscopf._case.case import Case
 from vscopf._case.columns import Bus
 from vscopf._grid.network import InjectorKind, Network, PvChoice
 from vscopf._results.documents import Document
-from vscopf._results.text import facts, paragraphs
+from vscopf._results.text import Page, facts, page
 from vscopf._support.errors import CaseError
 
 
@@ -32,7 +32,7 @@ class Info(Document):
     pv_buses: tuple[int, ...]
     notes: tuple[str, ...]
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         rows = [
             ("case", self.case_name),
             ("base", f"{self.base_mva:g} MVA"),
@@ -44,7 +44,7 @@ class Info(Document):
             ("capacity", f"{self.capacity_in_service_mw:.8g} MW in service"),
             ("slack buses", ", ".join(map(str, self.slack_buses))),
         ]
-        return paragraphs(facts(rows), notes=self.notes)
+        return page(facts(rows), notes=self.notes)
 
 
 def info(case: Case, pv: PvChoice) -> Info:

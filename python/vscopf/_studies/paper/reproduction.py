@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vscopf._plots.figure import figure_type
+from vscopf._plots.figure import figure_type, picture
 from vscopf._plots.paper import FIGURES
 from vscopf._results.documents import Document
-from vscopf._results.text import grid, paragraphs
+from vscopf._results.text import Page, grid, page
 from vscopf._studies.paper.experiments import EXPERIMENTS, new_systems
 from vscopf._studies.paper.systems import ASSUMED_MARGIN, WIDENED_VMIN
 from vscopf._support.errors import MissingExtraError, OptionError, SolverError
@@ -47,17 +47,20 @@ class Reproduction(Document):
             write_csv(folder / f"{part}.csv", columns)
         for part, columns in self.tables.items():
             if part in FIGURES and not _missing_plots():
-                FIGURES[part](columns, EXPERIMENTS[part][0], folder / f"{part}.png")
+                figure = FIGURES[part](columns, EXPERIMENTS[part][0])
+                write_whole(folder / f"{part}.png", picture(figure, "png"))
 
-    def summary(self) -> str:
+    def _page(self) -> Page:
         shown = [
-            f"{EXPERIMENTS[part][0]}\n"
-            + grid({name: list(map(_cell, column)) for name, column in columns.items()})
+            grid(
+                {name: map(_cell, column) for name, column in columns.items()},
+                title=EXPERIMENTS[part][0],
+            )
             for part, columns in self.tables.items()
             if not part.startswith("fig")
         ]
         figures = ", ".join(part for part in self.tables if part in FIGURES)
-        return paragraphs(*shown, figures and f"figures: {figures}", notes=self.notes)
+        return page(*shown, figures and f"figures: {figures}", notes=self.notes)
 
     def __repr__(self) -> str:
         return f"<Reproduction of {', '.join(self.tables)}>"
