@@ -23,7 +23,8 @@ USES = {
     "tightening": ["relaxation"],
     "local": ["problem", "verify"],
     "dispatch": ["tightening", "local"],
-    "bindings": ["dispatch"],
+    "stochastic": ["dispatch"],
+    "bindings": ["stochastic"],
 }
 # The solvers know nothing of power systems, and so nothing of the public headers but the errors.
 GENERAL = ("support", "linalg", "conic", "nlp")

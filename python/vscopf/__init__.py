@@ -13,6 +13,8 @@ from vscopf._studies.contingency import contingency
 from vscopf._studies.paper.reproduction import Reproduction, paper
 from vscopf._studies.power_flow import PowerFlow, power_flow
 from vscopf._studies.scenarios import Scenarios, scenarios
+from vscopf._studies.stochastic.result import Stochastic
+from vscopf._studies.stochastic.study import stochastic
 from vscopf._studies.sweep import Sweep, sweep
 from vscopf._support.cpp_package import get_cmake_dir, get_include
 from vscopf._support.errors import (
@@ -51,6 +53,7 @@ __all__ = [
     "ResultError",
     "Scenarios",
     "SolverError",
+    "Stochastic",
     "Sweep",
     "VscopfError",
     "analyze",
@@ -69,5 +72,6 @@ __all__ = [
     "relax",
     "scenarios",
     "solve",
+    "stochastic",
     "sweep",
 ]

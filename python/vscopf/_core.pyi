@@ -349,7 +349,7 @@ _Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unreached"]
 # The status, the bound, the gap, and whether a bound above the cost was discarded.
 def claim(
     cost: float | None, bounds: Sequence[float], cost_scale: float, gap_tolerance: float, /
-) -> tuple[_Status, float | None, float | None, bool]: ...
+) -> tuple[_Status, float | None, float | None, bool, int]: ...
 
 class MuColumns:
     bus: Floats
@@ -453,3 +453,53 @@ def trace_required(
     interrupted: Callable[[], bool] | None,
     /,
 ) -> Margin: ...
+
+class Plan:
+    output: Complexes
+    share: Floats
+    fraction: Floats
+    magnitude: Floats
+    net_load: Floats
+
+class Planned:
+    plan: Plan
+    dispatches: list[Schedule]
+    local_solver: Literal["", "native", "ipopt"]
+    held_sigma: list[int]
+    held_loading: list[int]
+
+class SampleTargets:
+    def __init__(self, sigma: float, loading: float | None, stress: Stress, /) -> None: ...
+
+class SampleCheck:
+    cost: float
+    violation: float
+    sigma_min: float
+    loading: float
+    fault: str
+
+class Trial:
+    at_set_points: bool
+    within_band: bool
+    saturated: bool
+    check: SampleCheck
+
+class Planner:
+    def __init__(
+        self,
+        grids: list[Grid],
+        weights: list[float],
+        intermittent: list[int],
+        band: float,
+        targets: SampleTargets,
+        solvers: Solvers,
+        /,
+    ) -> None: ...
+    def find(self, separate: list[Schedule], /) -> Planned: ...
+    def bound(self, planned: Planned, most_seconds: float, /) -> tuple[float | None, list[str]]: ...
+
+def check_sample(
+    grid: Grid, targets: SampleTargets, plan: Plan, dispatch: Schedule, /
+) -> SampleCheck: ...
+def try_plan(grid: Grid, plan: Plan, targets: SampleTargets, solvers: Solvers, /) -> Trial: ...
+def stressed_states_text(states: int, /) -> str: ...

@@ -12,7 +12,7 @@ add_library(vscopf_core STATIC)
 add_library(vscopf::core ALIAS vscopf_core)
 # Each folder compiles as one unit, so that Eigen's templates are instantiated once for it.
 foreach(folder linalg case conic/native conic nlp network stability power_flow verify problem
-    relaxation tightening local dispatch)
+    relaxation tightening local dispatch stochastic)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   string(MAKE_C_IDENTIFIER ${folder} group)
   target_sources(vscopf_core PRIVATE ${sources})

@@ -68,5 +68,5 @@ def test_a_point_that_a_solver_only_calls_optimal_is_not_returned(monkeypatch):
     ],
 )
 def test_the_status_rule(cost, bounds, expected):
-    status, bound, _, discarded = claim(cost, bounds, 1.0, 1e-4)
+    status, bound, _, discarded, _ = claim(cost, bounds, 1.0, 1e-4)
     assert (status, bound, discarded) == expected

@@ -73,7 +73,9 @@ def add_direction(group: argparse._ActionsContainer, pickup: bool = True) -> Non
         group.add_argument("--pickup", choices=PICKUP_CHOICES, help="who replaces a lost generator")
 
 
-def add_margins(parser: argparse.ArgumentParser, targets: bool = True) -> None:
+def add_margins(
+    parser: argparse.ArgumentParser, targets: bool = True, outages: bool = True
+) -> None:
     group = parser.add_argument_group("loading margins")
     if targets:
         group.add_argument(
@@ -82,19 +84,23 @@ def add_margins(parser: argparse.ArgumentParser, targets: bool = True) -> None:
             metavar="5%",
             help="more load that the intact grid must carry",
         )
+    if targets and outages:
         group.add_argument(
             "--outage-margin", type=fraction, metavar="5%", help="the same after each outage"
         )
-    group.add_argument(
-        "--outages", metavar="all|branches|gens|FILE", help="or a list like branch:10,gen:2"
-    )
-    group.add_argument("--except-outages", metavar="branch:10,gen:2", help="left out of that list")
+    if outages:
+        group.add_argument(
+            "--outages", metavar="all|branches|gens|FILE", help="or a list like branch:10,gen:2"
+        )
+        group.add_argument(
+            "--except-outages", metavar="branch:10,gen:2", help="left out of that list"
+        )
     group.add_argument(
         "--reactive-limits",
         action=argparse.BooleanOptionalAction,
         help="as the load grows (default: on)",
     )
-    add_direction(group)
+    add_direction(group, pickup=outages)
 
 
 def margin_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The commands analyze, sweep, contingency, scenarios and paper."""
+"""The commands analyze, sweep, contingency, scenarios, stochastic and paper."""
 
 import argparse
 import os
@@ -18,6 +18,8 @@ from vscopf._studies.contingencies import Contingencies
 from vscopf._studies.contingency import SORT_CHOICES, contingency
 from vscopf._studies.paper.reproduction import paper
 from vscopf._studies.scenarios import Scenarios, scenarios
+from vscopf._studies.stochastic.result import Stochastic
+from vscopf._studies.stochastic.study import stochastic
 from vscopf._studies.sweep import AXES, Sweep, sweep
 from vscopf._support.errors import OptionError, ResultError
 from vscopf._support.files import make_folder
@@ -73,6 +75,20 @@ def register(commands: common.Commands) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each scenario")
     add_executor_options(parser, resume=True)
 
+    job = "find one schedule that is stable for many samples of the load, at least mean cost"
+    parser = _add_study(commands, "stochastic", job, _stochastic, "the samples")
+    _add_sample_options(parser)
+    common.add_threshold(parser)
+    _add_solving_options(parser, outages=False)
+    parser.add_argument(
+        "--joint-bound",
+        action=argparse.BooleanOptionalAction,
+        help="the relaxation over all samples (default: if quick)",
+    )
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then return the best")
+    parser.add_argument("--memory-limit", type=float, metavar="MB", help="default: what is free")
+    add_executor_options(parser)
+
     job = "redo the tables and figures of the paper"
     parser = common.add_command(commands, "paper", job, _paper, takes_case=False)
     parser.set_defaults(pv=None)
@@ -86,7 +102,6 @@ def _add_study(
     commands: common.Commands, name: str, job: str, run: common.Run, table: str
 ) -> argparse.ArgumentParser:
     parser = common.add_command(commands, name, job, run)
-    parser.set_defaults(resume=None)
     parser.add_argument("--plot", metavar="FILE", help="draw a .png, .svg or .pdf")
     parser.add_argument("--csv", metavar="FILE", help=f"write {table} as a table")
     return parser
@@ -100,17 +115,31 @@ def _add_flow_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_solving_options(parser: argparse.ArgumentParser) -> None:
+def _add_sample_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "loads", metavar="LOADS", nargs="?", help="as for scenarios; may have 'weight' and 'gen 3'"
+    )
+    add, percent = parser.add_argument_group("samples").add_argument, common.fraction
+    add("--holdout", type=percent, metavar="20%", help="of LOADS, kept to try the schedule on")
+    add("--spread", type=percent, metavar="5%", help="without LOADS: each load's deviation")
+    add("--correlation", type=percent, metavar="R", help="between loads (default: 0)")
+    add("--samples", type=int, metavar="N", help="how many to draw (default: 50)")
+    add("--unseen-samples", type=int, metavar="N", help="more, to try it on (default: 200)")
+    add("--seed", type=int, default=0, metavar="N", help="for the draws and the holdout")
+    add("--voltage-band", type=percent, metavar="PU", help="about each set point (default: 0.01)")
+
+
+def _add_solving_options(parser: argparse.ArgumentParser, outages: bool = True) -> None:
     common.add_problem_options(parser, solver="native")
     common.add_bound_options(parser, bound="plain")
-    common.add_margins(parser)
+    common.add_margins(parser, outages=outages)
 
 
 def _case(arguments: argparse.Namespace) -> Case:
-    case = common.read_case(arguments, arguments.plot, arguments.csv, arguments.resume)
+    case = common.read_case(arguments, arguments.plot, arguments.csv, vars(arguments).get("resume"))
     written: dict[str, str] = {}
     for option in ("resume", "json", "csv", "plot"):
-        if (path := getattr(arguments, option)) is not None:
+        if (path := vars(arguments).get(option)) is not None:
             first = written.setdefault(os.path.realpath(os.path.expanduser(path)), option)
             if first != option:
                 raise OptionError(f"--{first} and --{option} name the same file, {path}")
@@ -142,7 +171,7 @@ def _solving(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _write(
     arguments: argparse.Namespace,
-    study: Analysis | Sweep | Contingencies | Scenarios,
+    study: Analysis | Sweep | Contingencies | Scenarios | Stochastic,
     table: Table | None,
 ) -> None:
     if arguments.csv is not None and table is not None:
@@ -208,6 +237,22 @@ def _scenarios(arguments: argparse.Namespace) -> common.Outcome:
         study = scenarios(case, arguments.loads, **target, **_solving(arguments), **execution)
     _write(arguments, study, study.scenarios)
     return study, not np.isnan(study.scenarios.cost).any()
+
+
+def _stochastic(arguments: argparse.Namespace) -> common.Outcome:
+    case = _case(arguments)
+    common.check_outputs(arguments, arguments.loads, arguments.plot, arguments.csv)
+    names = "holdout spread correlation samples unseen_samples seed voltage_band sigma margin"
+    options = {
+        name: value
+        for name in (*names.split(), "joint_bound", "time_limit")
+        if (value := getattr(arguments, name)) is not None
+    }
+    options |= {**_solving(arguments), "memory_limit_mb": arguments.memory_limit}
+    with execution_options(arguments) as execution:
+        study = stochastic(case, arguments.loads, **options, **execution)
+    _write(arguments, study, study.sample_table)
+    return study, study.verified
 
 
 def _paper(arguments: argparse.Namespace) -> common.Outcome:

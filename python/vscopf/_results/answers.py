@@ -5,9 +5,10 @@ from typing import Any
 
 from vscopf import _core
 from vscopf._grid.limits import Limit
-from vscopf._grid.network import Network
-from vscopf._results.result import Result
+from vscopf._grid.network import InjectorKind, Network
+from vscopf._results.result import Result, WithDispatch
 from vscopf._results.tables import branch_table, bus_table, dcline_table, gen_table, with_mu
+from vscopf._support.arrays import Complexes
 
 
 def description(network: Network) -> dict[str, Any]:
@@ -18,6 +19,19 @@ def description(network: Network) -> dict[str, Any]:
         "fixed_voltages": network.fixed_voltages,
         "cost_unit": "MW" if network.grid.minimises_losses else "$/h",
     }
+
+
+def dispatch_of(network: Network, result: WithDispatch) -> tuple[Complexes, Complexes]:
+    """Back to the core's voltages and outputs. DC lines that it lacks are as stored."""
+    assert result.bus is not None and result.gen is not None
+    powers = {InjectorKind.GENERATOR: result.gen.pg_mw + 1j * result.gen.qg_mvar}
+    if (links := getattr(result, "dcline", None)) and len(links) == len(network.case.dcline):
+        powers[InjectorKind.DC_FROM] = -links.pf_mw - 1j * links.qf_mvar
+        powers[InjectorKind.DC_TO] = -links.pt_mw - 1j * links.qt_mvar
+    units, outputs = network.injectors, network.injectors.output.copy()
+    for kind, by_row in powers.items():
+        outputs[units.kind == kind] = by_row[units.row[units.kind == kind]] / network.case.base_mva
+    return result.bus.voltage()[network.buses.row], outputs
 
 
 def result_of(network: Network, answer: _core.Answer) -> Result:

@@ -12,6 +12,7 @@ from vscopf._sheets.sheet import Sheet
 EXPECTED = "scenario (or hour, date, ...) and then scale; or MW; or bus and MW; or one for each bus"
 NAMING = ("scenario", "time", "calendar")
 POWERS = ("mw", "mvar")
+OF_SAMPLES = ("weight", "available")  # roles that only a table of samples has
 
 _PLAIN = {
     "scenario": "scenario(name|id)?|name|date|datetime|timestamp",
@@ -31,8 +32,8 @@ _OTHER = {
     "|(total|system)?(load|demand|power)|value",
 }
 _PERCENT = re.compile(r"(?:\bin\s*)?(?:%|percent(?:age)?|(?<![a-z])pct)(?:\s*of\s*(?:peak|base))?")
-_UNIT = re.compile("([kmg]?)(w|var)")
-_PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
+UNIT = re.compile("([kmg]?)(w|var)")
+PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
 _QUANTITIES = {"p": "mw", "pd": "mw", "active": "mw", "q": "mvar", "qd": "mvar", "reactive": "mvar"}
 _FILLERS = {"load", "demand", "power", "in", "at"}
 _WHOLE = {"total", "system"}
@@ -92,7 +93,7 @@ class Headings:
         plain = {column.role for column in columns if column.plain}
         if plain & {"scenario", "time"} and plain & {"bus", "scale"}:
             return 5
-        values = [c for c in columns if c.role in (*POWERS, "bus", "scale", "unclear")]
+        values = [c for c in columns if c.role in (*POWERS, "bus", "scale", "unclear", "available")]
         if not values:
             return 0
         if not any(column.role in NAMING for column in columns):
@@ -106,6 +107,7 @@ class Headings:
         columns = list(map(self.column, sheet.header))
         if not sheet.header[0] and not any(column.role in NAMING for column in columns):
             columns[0] = Column("scenario")
+        of_samples = {k: c for k, c in enumerate(columns) if c.role in OF_SAMPLES}
         plain = {column.role for column in columns if column.plain}
         columns = [Column() if c.role in plain and not c.plain else c for c in columns]
         roles = {column.role for column in columns}
@@ -118,6 +120,7 @@ class Headings:
             columns = [c if c.bus or c.role in (*NAMING, "scale") else Column() for c in columns]
         else:
             columns = [Column() if c.role in ("unclear", "id") else c for c in columns]
+        columns = [of_samples.get(k, column) for k, column in enumerate(columns)]
         self._check(sheet, columns)
         return _without_redundant_dates(sheet, columns)
 
@@ -126,7 +129,7 @@ class Headings:
             raise sheet.error(sheet.header_line, message)
 
         roles = [column.role for column in columns]
-        for role in ("bus", *POWERS, "scale"):
+        for role in ("bus", *POWERS, "scale", "weight"):
             if sum(column.role == role and not column.bus for column in columns) > 1:
                 refuse(f"more than one column gives the {role}")
         powers = "mw" in roles or "mvar" in roles
@@ -135,7 +138,8 @@ class Headings:
                 continue
             if not powers or "bus" not in roles or "%" in heading:
                 refuse(f"{heading!r} is no power or scale; head it MW, kW, scale or scale (%)")
-        if powers == ("scale" in roles) or ("bus" in roles and not powers):
+        loads_stay = "available" in roles and not powers
+        if (powers == ("scale" in roles) and not loads_stay) or ("bus" in roles and not powers):
             refuse("give either a scale, or MW and MVAr for the system or by bus")
         if not set(NAMING).intersection(roles):
             refuse(f"the columns must be {EXPECTED}")
@@ -144,7 +148,7 @@ class Headings:
             if column.bus and len(found := self.buses(column.bus)) != 1:
                 cause = "several buses named" if found else "no energised bus"
                 refuse(f"column {heading!r}: the case has {cause} {column.bus!r}")
-            if stated and column.role in POWERS and column.factor is None:
+            if stated and column.role in (*POWERS, "available") and column.factor is None:
                 refuse(
                     f"the title says {stated[0]}, but {heading!r} would be read in MW or "
                     "MVAr; put the unit in each heading"
@@ -160,7 +164,7 @@ def _power(text: str) -> Column:
     text = re.sub(r"\b([kmg]) (w|var)\b", r"\1\2", text)
     words = re.findall(r"[^\W\d_]+|\d+(?:[.,]\d+)*", text)
     numbers = [word for word in words if word[0].isdigit()]
-    units = [unit for word in words if (unit := _UNIT.fullmatch(word))]
+    units = [unit for word in words if (unit := UNIT.fullmatch(word))]
     roles = {_QUANTITIES[word] for word in words if word in _QUANTITIES}
     roles |= {"mw" if unit[2] == "w" else "mvar" for unit in units}
     known = {*numbers, *(unit[0] for unit in units), *_QUANTITIES, *_FILLERS, *_WHOLE}
@@ -171,7 +175,7 @@ def _power(text: str) -> Column:
         return Column()  # "load 5" counts loads, not buses
     return Column(
         roles.pop() if roles else "mw",
-        _PREFIXES[units[0][1]] if units else None,
+        PREFIXES[units[0][1]] if units else None,
         numbers[0] if numbers else None,
         whole=bool(_WHOLE.intersection(words)),
     )

@@ -13,6 +13,7 @@ from vscopf._sheets.cells import rows_of_values
 from vscopf._sheets.load_columns import EXPECTED, NAMING, Headings
 from vscopf._sheets.load_table import LoadReader
 from vscopf._sheets.loads import Loads
+from vscopf._sheets.sample_table import SampleHeadings, SampleReader, SampleTable
 from vscopf._sheets.sheet import Sheet, read_sheet
 from vscopf._support.errors import CaseWarning, OptionError
 from vscopf._support.files import PathLike
@@ -27,11 +28,24 @@ def read_loads(source: LoadSource, network: Network) -> tuple[dict[str, Loads], 
     """The scenarios by name, and notes on what was assumed or not read."""
     headings = Headings(network)
     table = _table(source, headings)
-    if isinstance(table, Sheet):
-        scenarios = LoadReader(table, headings, network).scenarios()
-        notes = list(dict.fromkeys(table.notes))
-    else:
-        scenarios, notes = _from_mapping(table, headings.energised), []
+    if not isinstance(table, Sheet):
+        return _noted(_from_mapping(table, headings.energised), [])
+    return _noted(LoadReader(table, headings, network).scenarios(), table.notes)
+
+
+def read_samples(source: LoadSource, network: Network) -> tuple[SampleTable, list[str]]:
+    """The same, with the columns of weights and of available output."""
+    headings = SampleHeadings(network)
+    table = _table(source, headings)
+    if not isinstance(table, Sheet):
+        loads, notes = _noted(_from_mapping(table, headings.energised), [])
+        return SampleTable(loads, None, {}), notes
+    samples = SampleReader(table, headings, network).samples()
+    return samples, _noted(samples.loads, table.notes)[1]
+
+
+def _noted(scenarios: dict[str, Loads], notes: list[str]) -> tuple[dict[str, Loads], list[str]]:
+    notes = list(dict.fromkeys(notes))
     name, largest = max(scenarios.items(), key=lambda item: item[1].scale)
     if largest.scale >= _SUSPECT_SCALE:
         notes.append(
@@ -39,7 +53,7 @@ def read_loads(source: LoadSource, network: Network) -> tuple[dict[str, Loads], 
             "%, kW or MW, the heading must say so"
         )
     for note in notes:
-        warnings.warn(note, CaseWarning, stacklevel=3)
+        warnings.warn(note, CaseWarning, stacklevel=4)
     return scenarios, notes
 
 

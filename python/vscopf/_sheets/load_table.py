@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from vscopf._case.columns import Bus
 from vscopf._grid.network import Network
-from vscopf._sheets.load_columns import NAMING, POWERS, Headings
+from vscopf._sheets.load_columns import NAMING, OF_SAMPLES, POWERS, Headings
 from vscopf._sheets.loads import Loads
 from vscopf._sheets.sheet import Sheet
 
@@ -17,7 +17,7 @@ _LARGEST_LIKELY_FACTOR = 2.0
 
 
 @dataclass(frozen=True)
-class _Entry:
+class Entry:
     line: int
     cells: list[str]
     values: dict[int, float]
@@ -40,12 +40,14 @@ class LoadReader:
         self._drop_totals()
         if not sheet.rows:
             raise sheet.error(None, "there are no scenarios under the header")
-        sheet.settle_decimal_mark(self._having("bus", *POWERS, "scale"))
-        read = self._one_row if self._bus is None else self._rows_by_bus
-        found = {name: read(name, entries) for name, entries in self._entries().items()}
+        sheet.settle_decimal_mark(self._having("bus", *POWERS, "scale", *OF_SAMPLES))
+        found = {name: self._loads(name, entries) for name, entries in self._entries().items()}
         self._check_percentages()
         self._note_columns()
         return found
+
+    def _loads(self, name: str, entries: list[Entry]) -> Loads:
+        return (self._one_row if self._bus is None else self._rows_by_bus)(name, entries)
 
     def _having(self, *roles: str | None) -> list[int]:
         return [k for k, column in enumerate(self._columns) if column.role in roles]
@@ -87,7 +89,7 @@ class LoadReader:
                 "rename it if it is a scenario"
             )
 
-    def _entries(self) -> dict[str, list[_Entry]]:
+    def _entries(self) -> dict[str, list[Entry]]:
         sheet = self._sheet
         entries = defaultdict(list)
         spellings: dict[str, str] = {}
@@ -101,7 +103,7 @@ class LoadReader:
             if (known := spellings.setdefault(word, name)) != name:
                 raise sheet.error(line, f"{name!r} is almost {known!r}; spell one scenario one way")
             values = {k: self._value(line, cells[k], k) for k in self._numeric}
-            entries[name].append(_Entry(line, cells, values))
+            entries[name].append(Entry(line, cells, values))
         return entries
 
     def _value(self, line: int, cell: str, k: int) -> float:
@@ -114,7 +116,7 @@ class LoadReader:
         factor = 1.0 if cell.endswith("%") else column.factor or 1.0
         return value / round(1 / factor) if factor < 1 else value * factor  # 70 / 100 is 0.7
 
-    def _one_row(self, name: str, entries: list[_Entry]) -> Loads:
+    def _one_row(self, name: str, entries: list[Entry]) -> Loads:
         if len(entries) > 1:
             first = self._sheet.place(entries[0].line)
             raise self._sheet.error(
@@ -147,7 +149,7 @@ class LoadReader:
             shares = (own * total / own.sum()).tolist()
             loads.mvar = dict(zip(network.buses.id.tolist(), shares, strict=True))
 
-    def _rows_by_bus(self, name: str, entries: list[_Entry]) -> Loads:
+    def _rows_by_bus(self, name: str, entries: list[Entry]) -> Loads:
         loads, by_bus = Loads(), defaultdict(list)
         for entry in entries:
             bus = self._bus_of(entry)
@@ -161,7 +163,7 @@ class LoadReader:
                     self._check_second_load(name, bus, earlier, entry, all_repeated)
         return loads
 
-    def _bus_of(self, entry: _Entry) -> int:
+    def _bus_of(self, entry: Entry) -> int:
         cell = entry.cells[self._bus or 0]
         found = self._headings.buses(cell)
         if not found and not re.search(r"[^\W\deE]", cell):
@@ -175,7 +177,7 @@ class LoadReader:
         return found[0]
 
     def _check_second_load(
-        self, name: str, bus: int, first: _Entry, second: _Entry, all_repeated: bool
+        self, name: str, bus: int, first: Entry, second: Entry, all_repeated: bool
     ) -> None:
         """Loads at one bus are added up, unless the rows may be a copy or another time's."""
         sheet, ids = self._sheet, self._having("id")

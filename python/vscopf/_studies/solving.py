@@ -27,8 +27,10 @@ def identity(options: Options) -> dict[str, object]:
     return {**vars(options), "local_solver": chosen}
 
 
-def item_job(case: Case, options: Options, host: Host, time_limit: float | None = None) -> Job:
-    return Job(case, replace(options, threads=host.threads), ItemControl(host, time_limit))
+def item_job(
+    case: Case, options: Options, host: Host, time_limit: float | None = None, warn: bool = True
+) -> Job:
+    return Job(case, replace(options, threads=host.threads), ItemControl(host, time_limit), warn)
 
 
 def item_execution(host: Host) -> Execution:

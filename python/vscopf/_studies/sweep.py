@@ -318,7 +318,7 @@ def _share_findings(records: list[Record], gap_tolerance: float, cost_scale: flo
             proof = record["message"]
         elif record["lower_bound"] is not None:
             bounds.append(record["lower_bound"])
-        status, bound, gap, discarded = _core.claim(
+        status, bound, gap, discarded, _ = _core.claim(
             record["cost"], bounds, cost_scale, gap_tolerance
         )
         record.update(status=status, lower_bound=bound, gap=gap)

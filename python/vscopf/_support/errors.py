@@ -31,3 +31,9 @@ class MissingExtraError(VscopfError, ImportError):
 
 class CaseWarning(UserWarning):
     """A case was read with an assumption or a loss that the user should know of."""
+
+
+def with_partial(interrupt: KeyboardInterrupt, result: object) -> KeyboardInterrupt:
+    """Gives Ctrl-C a study's result so far, as `partial`. A subclass would change the exit code."""
+    vars(interrupt)["partial"] = result
+    return interrupt

@@ -21,6 +21,12 @@ def non_negative(name: str, value: object) -> float:
     return number
 
 
+def share(name: str, value: object) -> float:
+    if (number := non_negative(name, value)) > 1:
+        raise OptionError(f"{name} must be from 0 to 1 (100 %), not {value}")
+    return number
+
+
 def loading(name: str, value: object) -> float:
     """A loading margin: 0.05 is 5 % more load."""
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -30,10 +36,16 @@ def loading(name: str, value: object) -> float:
     return float(value)
 
 
-def positive_integer(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) < 2**31:
-        raise OptionError(f"{name} must be a whole number from 1 up, not {value!r}")
+def whole_number(name: str, value: object, least: int = 0, below: float = math.inf) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise OptionError(f"{name} must be a whole number from {least} up, not {value!r}")
+    if int(value) >= below:
+        raise OptionError(f"{name} must be a whole number below {below}, not {value!r}")
     return int(value)
+
+
+def positive_integer(name: str, value: object) -> int:
+    return whole_number(name, value, 1, 2**31)
 
 
 def one_of(name: str, value: object, choices: tuple[str, ...]) -> str:

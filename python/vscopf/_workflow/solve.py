@@ -8,9 +8,10 @@ import numpy as np
 
 from vscopf import _core
 from vscopf._case.load import CaseSource
-from vscopf._grid.network import InjectorKind, PvChoice
+from vscopf._grid.network import PvChoice
 from vscopf._grid.stress import BusChoice, PickupChoice, Stress
 from vscopf._local.choice import LocalChoice
+from vscopf._results.answers import dispatch_of
 from vscopf._results.result import Relaxation, Result
 from vscopf._sheets.outage_list import OutageSource
 from vscopf._support.control import Control
@@ -168,10 +169,6 @@ def _start_from(job: Job, earlier: Result | Relaxation) -> _core.Values:
             f"warm_start has {len(bus)} buses and {len(gen)} generators that are not the "
             f"{len(case.bus)} and {len(case.gen)} of {case.name}"
         )
-    voltage = bus.voltage()[network.buses.row]
-    outputs = network.injectors.output.copy()
-    is_gen = network.injectors.kind == InjectorKind.GENERATOR
-    rows = network.injectors.row[is_gen]
-    outputs[is_gen] = (gen.pg_mw[rows] + 1j * gen.qg_mvar[rows]) / case.base_mva
+    voltage, outputs = dispatch_of(network, earlier)
     voltage = np.where(np.abs(voltage) > 0, voltage, network.buses.voltage)
     return job.dispatcher.problem.values_at(voltage, outputs)

@@ -16,6 +16,7 @@ void bind_network(py::module_& module);
 void bind_power_flow(py::module_& module);
 void bind_dispatch(py::module_& module);
 void bind_secure(py::module_& module);
+void bind_stochastic(py::module_& module);
 void bind_local(py::module_& module);
 void bind_relaxation(py::module_& module);
 

@@ -77,7 +77,7 @@ void bind_answers(py::module_& module) {
                          double cost_scale, double gap_tolerance) {
     const Claim claimed = claim(cost, bounds, cost_scale, gap_tolerance);
     return py::make_tuple(name_of(claimed.status), claimed.lower_bound, claimed.gap,
-                          claimed.discarded);
+                          claimed.discarded, claimed.best);
   });
 }
 

@@ -34,4 +34,5 @@ PYBIND11_MODULE(_core, module) {
   vscopf::bindings::bind_power_flow(module);
   vscopf::bindings::bind_dispatch(module);
   vscopf::bindings::bind_secure(module);
+  vscopf::bindings::bind_stochastic(module);
 }

@@ -19,6 +19,12 @@ double lost_power(const Outage& outage, const ComplexVector& flows, const Comple
 
 }  // namespace
 
+// The traced margin follows the aim only in part, so later rises are larger.
+double GenerationSettings::rise(double shortfall, int times) const {
+  if (times == 1 && shortfall > on_the_curve) return 0;
+  return std::min(shortfall, 0.1) * (0.75 + 0.25 * times) + kTolerance;
+}
+
 Generation::Generation(const Grid& grid, const Requirements& requirements, const Solvers& solvers,
                        const Screener& screener, const GenerationSettings& settings)
     : grid_(grid),
@@ -161,11 +167,8 @@ std::optional<Screened> Generation::meet_targets(Screened screened, const Goal& 
     std::vector<int> margins = held_->margins();
     trace(screened, margins);
     for (const int margin : margins) {
-      // The traced margin follows the aim only in part, so later rises are larger.
-      const double shortfall = -surplus(screened, margin);
-      if (meets(screened, margin) || (rises[margin]++ == 0 && shortfall > settings_.on_the_curve))
-        continue;
-      held_->raise(margin, std::min(shortfall, 0.1) * (0.75 + 0.25 * rises[margin]) + kTolerance);
+      if (!meets(screened, margin))
+        held_->raise(margin, settings_.rise(-surplus(screened, margin), ++rises[margin]));
     }
     if (least_surplus(screened, margins) >= -kTolerance) trace(screened, margins = all_margins());
     if (meets_all(screened)) return screened;

@@ -9,6 +9,9 @@
 namespace vscopf::detail {
 
 struct GenerationSettings {
+  // By how much more to ask of a held state whose trace falls short for the `times`-th time.
+  double rise(double shortfall, int times) const;
+
   int most_rounds = 40;
   int first_added = 3, most_added = 8;  // states in one round
   double past_target = 1e-3;        // how far a margin is traced on; one that ends by then binds

@@ -221,10 +221,8 @@ Answer SecureDispatcher::bounded(std::optional<double> sigma, const Incumbents& 
   Answer answer = stressed.conclude(sigma, incumbents, notes);
   if (!answer.bound.empty()) {
     answer.notes.push_back(text("the ", answer.lower_bound ? "bound" : "proof",
-                                " covers the base state and ", margins.size(), " stressed state",
-                                margins.size() > 1 ? "s" : "",
-                                ", in which it takes voltages to lie between ",
-                                kStressedVoltage.lower, " and ", kStressedVoltage.upper, " pu"));
+                                " covers the base state and ",
+                                stressed_states_text(count(margins))));
   }
   // Without a tight bound from the stressed states, the plain one may still be the better.
   const std::vector<Point>& optima = dispatcher_.base().optima();

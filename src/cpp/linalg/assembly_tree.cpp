@@ -31,7 +31,7 @@ class TreeBuilder {
     choose_leaves();
     form_blocks();
     const Lists unknowns = group_by(block_of_, count(sizes_));
-    form_fronts(order_blocks(block_graph(unknowns), sizes_, group_of_), unknowns);
+    form_fronts(order_blocks(block_graph(unknowns), sizes_, group_of_, in_border_), unknowns);
     distribute_entries();
   }
 
@@ -70,6 +70,7 @@ class TreeBuilder {
         if (k == first || layer(*k) != layer(k[-1])) {
           sizes_.push_back(0);
           group_of_.push_back(groups);
+          in_border_.push_back(layer(*k) < 0);
         }
         block_of_[*k] = count(sizes_) - 1;
         ++sizes_.back();
@@ -186,6 +187,7 @@ class TreeBuilder {
   std::vector<char> leaf_;
   std::vector<int> block_of_, front_of_, place_;  // of each unknown
   std::vector<int> sizes_, group_of_;             // of each block
+  std::vector<bool> in_border_;
 };
 
 }  // namespace

@@ -8,6 +8,7 @@ namespace vscopf::detail {
 struct SymmetricPattern {
   struct Unknown {
     // Those with one node and layer are ordered together. Without a node it stands alone.
+    // A negative layer marks the border of a matrix that is otherwise block diagonal.
     int node = -1, layer = 0;
     bool definite = false;  // its diagonal entry is expected to serve as a pivot
     bool operator==(const Unknown& other) const {

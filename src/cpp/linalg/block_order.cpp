@@ -69,6 +69,20 @@ BlockOrder with_fill(const Lists& graph, const std::vector<int>& sizes,
   return result;
 }
 
+std::vector<int> border_last(const Lists& graph, const std::vector<bool>& in_border) {
+  Lists parts;
+  for (int block = 0; block < graph.size(); ++block) {
+    for (const int neighbour : graph[block]) {
+      if (neighbour == block || !(in_border[block] || in_border[neighbour]))
+        parts.items.push_back(neighbour);
+    }
+    parts.end_list();
+  }
+  std::vector<int> order = least_degree_first(parts);
+  std::stable_partition(order.begin(), order.end(), [&](int block) { return !in_border[block]; });
+  return order;
+}
+
 // Keeps one of each neighbour, in ascending order.
 void drop_repeats(Lists& graph) {
   auto& [starts, items] = graph;
@@ -87,10 +101,14 @@ void drop_repeats(Lists& graph) {
 }  // namespace
 
 BlockOrder order_blocks(const Lists& graph, const std::vector<int>& sizes,
-                        const std::vector<int>& group_of) {
+                        const std::vector<int>& group_of, const std::vector<bool>& in_border) {
   const int blocks = graph.size();
   if (blocks == 0) return {};
   BlockOrder apart = with_fill(graph, sizes, least_degree_first(graph));
+  if (std::find(in_border.begin(), in_border.end(), true) != in_border.end()) {
+    BlockOrder bordered = with_fill(graph, sizes, border_last(graph, in_border));
+    return bordered.work < apart.work ? std::move(bordered) : std::move(apart);
+  }
   const int groups = *std::max_element(group_of.begin(), group_of.end()) + 1;
   if (groups == blocks) return apart;
 

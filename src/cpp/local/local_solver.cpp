@@ -11,7 +11,7 @@ namespace {
 constexpr double kLargestGradient = 100;  // to which the objective is scaled
 
 // A warm start crawls along its bounds unless the barrier matches the gain still to come.
-void size_barrier(const Subproblem& round, double penalty_a_bus, nlp::Settings& settings) {
+void size_barrier(const Approach& round, double penalty_a_bus, nlp::Settings& settings) {
   const double barrier = std::clamp((round.cautious ? 10 : 0.1) * round.distance, 1e-7, 0.1);
   settings.adaptive = barrier > 1e-5 && !round.cautious;
   settings.barrier = barrier * (round.cautious ? std::max(penalty_a_bus, 1.0) : 1);
@@ -46,39 +46,62 @@ Point LocalSolver::solve(const Values& start, bool adaptive, double proximity) c
 }
 
 Point LocalSolver::solve(const Point& start, const Subproblem& round) const {
-  const double penalty_a_bus = round.penalty / count(grid().buses);
+  SigmaReading reading = start;
+  Point point = solve(start, {round}, {&reading}, round);
+  if (!point.feasible()) return point;
+  point.sigma_multiplier = std::move(reading.sigma_multiplier);
+  point.seen_sigma = reading.seen_sigma;
+  return point;
+}
+
+Point LocalSolver::solve(const Point& start, const std::vector<SigmaAim>& aims,
+                         const std::vector<SigmaReading*>& readings,
+                         const Approach& approach) const {
+  double penalty_a_bus = 0;
+  bool follows = false;
+  for (const SigmaAim& aim : aims) {
+    penalty_a_bus = std::max(penalty_a_bus, aim.penalty / count(grid().buses));
+    follows |= aim.probes.follow;
+  }
   const double weight = kLargestGradient / std::max(cost_scale_, penalty_a_bus / 10);
-  PolarForm form(problem_, start.values, weight, weight * round.proximity);
+  PolarForm form(problem_, start.values, weight, weight * approach.proximity);
   PolarProgram& program = form.program;
   const int variables = count(program.start), rows = program.constraints();
-  const SigmaConstraint constraint(form, kBaseState, round.probes, round.sigma,
-                                   weight * round.penalty);
+  std::vector<SigmaConstraint> constraints;
+  for (const SigmaAim& aim : aims)
+    constraints.emplace_back(form, aim.state, aim.probes, aim.sigma, weight * aim.penalty);
   program.finish();
 
-  const Matrix& left = round.probes.triplets.left;
-  Vector diagonal = Vector::Zero(left.cols());
-  if (start.sigma_multiplier.size())
-    diagonal = left.transpose().lazyProduct(start.sigma_multiplier).rowwise().squaredNorm();
   nlp::Settings settings;
-  settings.warm = {padded(weight * start.multipliers.rows, program.constraints()),
-                   padded(weight * start.multipliers.lower, count(program.start)),
-                   padded(weight * start.multipliers.upper, count(program.start))};
-  constraint.warm_start(weight * diagonal, *settings.warm);
-  size_barrier(round, weight * penalty_a_bus, settings);
-  settings.most_iterations = round.probes.follow ? 60 : 120;
+  settings.adaptive = !approach.cautious;
   settings.interrupted = monitor_.interrupted;
+  if (start.multipliers.rows.size()) {
+    settings.warm = {padded(weight * start.multipliers.rows, program.constraints()),
+                     padded(weight * start.multipliers.lower, count(program.start)),
+                     padded(weight * start.multipliers.upper, count(program.start))};
+    for (int k = 0; k < count(aims); ++k) {
+      const Matrix &left = aims[k].probes.triplets.left, &known = readings[k]->sigma_multiplier;
+      Vector diagonal = Vector::Zero(left.cols());
+      if (known.size()) diagonal = left.transpose().lazyProduct(known).rowwise().squaredNorm();
+      constraints[k].warm_start(weight * diagonal, *settings.warm);
+    }
+    size_barrier(approach, weight * penalty_a_bus, settings);
+    settings.most_iterations = follows ? 60 : 120;
+  }
 
   const nlp::Solution solution = solver_(program, settings);
   Point point = point_of(form, solution, variables, rows, weight);
-  if (!point.feasible()) return point;
-  const SymmetricEigen parts =
-      symmetric_eigen(constraint.multiplier(solution.multipliers.rows) / weight);
-  const Matrix directions =
-      left.lazyProduct(parts.vectors) * parts.values.cwiseMax(0).cwiseSqrt().asDiagonal();
-  point.sigma_multiplier = directions.rowwise().reverse();
-  point.seen_sigma = constraint.seen_sigma(solution.x);
-  // A multiplier that is not semidefinite means that a bound on L, not σ_min, held it.
-  point.converged &= parts.values[0] >= -1e-4 * std::abs(parts.values[left.cols() - 1]);
+  for (int k = 0; k < count(aims) && point.feasible(); ++k) {
+    const Matrix& left = aims[k].probes.triplets.left;
+    const SymmetricEigen parts =
+        symmetric_eigen(constraints[k].multiplier(solution.multipliers.rows) / weight);
+    const Matrix directions =
+        left.lazyProduct(parts.vectors) * parts.values.cwiseMax(0).cwiseSqrt().asDiagonal();
+    readings[k]->sigma_multiplier = directions.rowwise().reverse();
+    readings[k]->seen_sigma = constraints[k].seen_sigma(solution.x);
+    // A multiplier that is not semidefinite means that a bound on L, not σ_min, held it.
+    point.converged &= parts.values[0] >= -1e-4 * std::abs(parts.values[left.cols() - 1]);
+  }
   return point;
 }
 

@@ -1,6 +1,8 @@
 // Single local solves of one problem, each ending in a checked point.
 #pragma once
 
+#include <algorithm>
+
 #include "local/limit_multipliers.hpp"
 #include "local/sigma_constraint.hpp"
 #include "support/monitor.hpp"
@@ -8,35 +10,51 @@
 
 namespace vscopf::detail {
 
-// Where a local solve ended. `cost`, `violation` and `sigma_min` are computed afresh there.
-struct Point {
-  bool feasible() const { return violation <= kTolerance; }
-  const ComplexVector& voltage() const { return values.voltage(kBaseState); }
+// One state's σ_min, and what the constraint on it did.
+struct SigmaReading {
   // d cost / d ln σ, in $/h.
   double elasticity() const { return 2 * sigma_multiplier.squaredNorm(); }
-  double multiplier(Row row) const { return multipliers.rows[static_cast<int>(row)]; }
+  // Of the true σ_min from what the probes saw, relatively.
+  double shortfall() const { return std::max(1 - sigma_min / seen_sigma, 0.0); }
 
-  Values values;
-  double cost = 0, violation = kInfinity, sigma_min = 0;
-  bool converged = false;
-  std::string solver, status;
-  nlp::Multipliers multipliers;  // of the problem without σ_min, for an objective in $/h
-  LimitMultipliers limits;       // if it converged
-  Vector sensitivity;  // with several states: d objective / d control, for a control that is fixed
+  double sigma_min = 0;
   // P such that P Pᵀ is the multiplier of the constraint on σ_min, strongest column first.
   Matrix sigma_multiplier;
   double seen_sigma = kInfinity;  // σ_min as the probes saw it, up to the target
 };
 
-// One round of refinement: minimise cost + penalty · max(1, (sigma / σ_min)²), in $/h.
-struct Subproblem {
-  double merit(const Point& point) const;
+// Where a local solve ended, with the base state's σ_min. That, `cost` and `violation` are computed
+// afresh there.
+struct Point : SigmaReading {
+  bool feasible() const { return violation <= kTolerance; }
+  const ComplexVector& voltage() const { return values.voltage(kBaseState); }
+  double multiplier(Row row) const { return multipliers.rows[static_cast<int>(row)]; }
 
+  Values values;
+  double cost = 0, violation = kInfinity;
+  bool converged = false;
+  std::string solver, status;
+  nlp::Multipliers multipliers;  // of the problem without σ_min, for an objective in $/h
+  LimitMultipliers limits;       // if it converged
+  Vector sensitivity;  // with several states: d objective / d control, for a control that is fixed
+};
+
+// Adds penalty · max(1, (sigma / σ_min)²) to the cost, in $/h.
+struct SigmaAim {
+  State state = kBaseState;
   Probes probes;
   double sigma = 0, penalty = 0;
+};
+
+struct Approach {
   double proximity = 0;   // the weight on moves of |V|
   double distance = 0;    // of the start's σ_min from the answer's, relatively
   bool cautious = false;  // after a failure
+};
+
+// One round of refinement.
+struct Subproblem : SigmaAim, Approach {
+  double merit(const Point& point) const;
 };
 
 class LocalSolver {
@@ -52,6 +70,10 @@ class LocalSolver {
   // Without the constraint on σ_min.
   Point solve(const Values& start, bool adaptive = false, double proximity = 0) const;
   Point solve(const Point& start, const Subproblem& round) const;
+  // With an aim for any of the states. Each one's reading gives the start's multiplier, and takes
+  // that of a feasible end with what the probes saw. A start without multipliers is a cold one.
+  Point solve(const Point& start, const std::vector<SigmaAim>& aims,
+              const std::vector<SigmaReading*>& readings, const Approach& approach) const;
 
   // A dispatch drawn towards `factor` times the optimum's voltages, within their limits.
   Point with_voltages_scaled(const Point& optimum, double factor) const;

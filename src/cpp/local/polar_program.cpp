@@ -69,6 +69,7 @@ Term monomial(double coefficient, int a, int b, int c) { return {{a, b, c}, coef
 
 int PolarProgram::add_variable(double lowest, double highest, double first, nlp::Site site) {
   variable_sites.push_back(site);
+  layers_ = std::max(layers_, site.layer + 1);
   lower.push_back(lowest);
   upper.push_back(highest);
   start.push_back(std::clamp(first, lowest, highest));

@@ -35,6 +35,7 @@ class PolarProgram : public nlp::Program {
   Sum add_square(Sum constraint, double weight);
   void add(Sum sum, const Term& term);
   int constraints() const { return count(row_lower); }
+  int layers() const { return layers_; }  // that the variables' sites take up
 
   // Fixes the sparsity patterns. Call it once, after the last addition.
   void finish();
@@ -65,6 +66,7 @@ class PolarProgram : public nlp::Program {
   void share_products();
   std::array<int, 5> variables_of(const Product& product) const;
 
+  int layers_ = 0;
   std::vector<SumData> sums_{1};
   std::vector<std::array<int, 2>> angles_;  // from, to
   std::vector<Product> products_;

@@ -15,17 +15,17 @@ struct ProbeSettings {
 // Remembers the directions that mattered in earlier rounds, so that rounds do not cycle.
 class Prober {
  public:
-  Prober(const Grid& grid, const Point& start, const ProbeSettings& settings);
+  Prober(const Grid& grid, const SigmaReading& start, const ProbeSettings& settings);
 
   // The lowest left singular vectors: followed if a few stand apart from the rest, and otherwise
   // fixed, together with the remembered directions.
-  Probes choose(const Point& centre, double level, bool may_follow) const;
+  Probes choose(const ComplexVector& voltage, double level, bool may_follow) const;
 
   // Keeps what bound at `found`; more if rounds gain little, or if it is not moved to.
-  void learn(const Point& found, bool slow, bool rejected);
+  void learn(const ComplexVector& voltage, const SigmaReading& found, bool slow, bool rejected);
 
  private:
-  std::vector<Vector> binding_directions(const Point& point) const;
+  std::vector<Vector> binding_directions(const SigmaReading& reading) const;
 
   const Grid& grid_;
   ProbeSettings settings_;

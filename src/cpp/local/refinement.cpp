@@ -37,10 +37,6 @@ struct Failures {
   bool following_just_failed = false;
 };
 
-double shortfall_of(const Point& point) {
-  return std::max(1 - point.sigma_min / point.seen_sigma, 0.0);
-}
-
 Subproblem plan_round(const Iterate& centre, const Prober& prober, const Failures& failures,
                       double aim, bool last_aim, const RefinementSettings& settings) {
   const Point& point = centre.point;
@@ -54,8 +50,9 @@ Subproblem plan_round(const Iterate& centre, const Prober& prober, const Failure
       !failures.following_just_failed && failures.of_following < settings.most_failures;
 
   Subproblem round;
-  round.probes = prober.choose(point, near_answer ? std::min(aim, 1.1 * point.seen_sigma) : aim,
-                               worth_following && may_follow);
+  round.probes =
+      prober.choose(point.voltage(), near_answer ? std::min(aim, 1.1 * point.seen_sigma) : aim,
+                    worth_following && may_follow);
   round.sigma = aim;
   round.distance = from_neighbour && round.probes.follow ? 0 : distance;
   if (near_answer && round.distance > settings.trusted_shortfall) round.distance /= 10;
@@ -97,7 +94,7 @@ Ending refine(const LocalSolver& local, const Point& start, double target,
     local.monitor().say(text("round ", number, ", sigma_min ", rounded(found.sigma_min)));
 
     // Move there, or else learn what the round's model lacked.
-    const double shortfall = shortfall_of(found);
+    const double shortfall = found.shortfall();
     failures.following_just_failed =
         followed && !(found.converged && shortfall <= settings.peak_tolerance);
     failures.of_following += failures.following_just_failed;
@@ -116,7 +113,7 @@ Ending refine(const LocalSolver& local, const Point& start, double target,
     } else {
       region.widen();
     }
-    prober.learn(found, shortfall > settings.slow * centre.shortfall, rejected);
+    prober.learn(found.voltage(), found, shortfall > settings.slow * centre.shortfall, rejected);
     if (rejected) continue;
     const bool met_aim = found.seen_sigma >= aim * (1 - 1e-7);
     centre = {std::move(found), shortfall, met_aim, round.proximity * step};

@@ -17,12 +17,11 @@ SigmaConstraint::SigmaConstraint(PolarForm& form, State state, Probes probes, do
       layout_(form.problem()[state].grid),
       probes_(std::move(probes)),
       sigma_(sigma),
-      penalty_(penalty) {
+      penalty_(penalty),
+      first_layer_(program_.layers()) {
   if (probes_.triplets.left.rows() != order() || this->probes() == 0) {
     throw OptionError("the probes do not fit the Jacobian");
   }
-  for (const nlp::Site& site : program_.variable_sites)
-    first_layer_ = std::max(first_layer_, site.layer + 1);
   t_ = program_.add_variable(1, kInfinity, seen_t(0));
   program_.add(Sum::kObjective, monomial(penalty, t_));
   const std::vector<JacobianTerm> jacobian = jacobian_terms(form, state);

@@ -15,7 +15,6 @@
 // these are the triplet equations of Avalos, Cañizares and Anjos (2008); a span of several stays
 // smooth where their singular values cross. That is exact, but tracks whichever values it is on.
 #pragma once
-#pragma once
 
 #include "local/polar_form.hpp"
 #include "stability/jacobian.hpp"
@@ -67,7 +66,7 @@ class SigmaConstraint {
   JacobianLayout layout_;
   Probes probes_;
   double sigma_, penalty_;
-  int first_layer_ = 0, t_ = 0;
+  int first_layer_, t_ = 0;
   Columns response_, followed_, factor_;          // X, U and L
   Eigen::MatrixXi probe_rows_, inequality_rows_;  // J X = σ U, and t I − XᵀX = L Lᵀ
   std::vector<int> length_rows_;                  // of the probes that follow

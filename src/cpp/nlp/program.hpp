@@ -20,6 +20,8 @@ struct Site {
   int node = -1;
   int layer = 0;
 };
+// Of the few variables that join parts of a program which are otherwise apart.
+inline constexpr Site kSharedSite{-1, -1};
 
 // A program's functions at one point at a time, written into the caller's arrays.
 class Evaluator {

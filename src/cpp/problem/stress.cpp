@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "problem/opf.hpp"
+#include "support/text.hpp"
 
 namespace vscopf::detail {
 namespace {
@@ -138,6 +139,12 @@ class StressBuilder {
 };
 
 }  // namespace
+
+std::string stressed_states_text(int states) {
+  return text(states, " stressed state", states > 1 ? "s" : "",
+              ", in which it takes voltages to lie between ", kStressedVoltage.lower, " and ",
+              kStressedVoltage.upper, " pu");
+}
 
 State add_stressed_state(Problem& problem, State base, const Outage& outage, const Stress& stress,
                          Variable loading) {

@@ -14,6 +14,8 @@ namespace vscopf::detail {
 
 // The relaxation needs a box for W, and a root below this is collapsed.
 inline constexpr Range kStressedVoltage{0.2, 2};
+// For a note on what a relaxation of so many stressed states assumes.
+std::string stressed_states_text(int states);
 
 State add_stressed_state(Problem& problem, State base, const Outage& outage, const Stress& stress,
                          Variable loading);
