@@ -10,6 +10,7 @@ namespace py = pybind11;
 using namespace pybind11::literals;
 using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
+void bind_advice(py::module_& module);
 void bind_case(py::module_& module);
 void bind_conic(py::module_& module);
 void bind_network(py::module_& module);

@@ -34,5 +34,6 @@ PYBIND11_MODULE(_core, module) {
   vscopf::bindings::bind_power_flow(module);
   vscopf::bindings::bind_dispatch(module);
   vscopf::bindings::bind_secure(module);
+  vscopf::bindings::bind_advice(module);
   vscopf::bindings::bind_stochastic(module);
 }

@@ -36,6 +36,8 @@ void bind_margins(py::module_& module) {
   py::class_<Flow>(module, "Flow")
       .def_readonly("converged", &Flow::converged)
       .def_readonly("iterations", &Flow::iterations)
+      .def_readonly("worst_bus", &Flow::worst_bus)
+      .def_readonly("worst_mismatch", &Flow::worst_mismatch)
       .def_readonly("stuck", &Flow::stuck)
       .def_readonly("collapsed", &Flow::collapsed)
       .def_readonly("short_curve", &Flow::short_curve);
@@ -60,6 +62,7 @@ void bind_margins(py::module_& module) {
       .def_readonly("flow", &Margin::flow)
       .def_readonly("today", &Margin::today)
       .def_readonly("curve", &Margin::curve)
+      .def_readonly("at_end", &Margin::at_end)
       .def_readonly("at_waypoint", &Margin::at_waypoint)
       .def_readonly("load", &Margin::load);
 

@@ -64,6 +64,8 @@ Formulation HeldStates::formulate(const Goal& goal) const {
         .linear = (largest ? kFreeCapacitors : 1) * goal.weight;
     problem[kBaseState].operated = false;  // its grid lacks the capacitors
   }
+  if (goal.kind == Goal::Kind::kLeastEasing)
+    made.reactive_gives = ease_limits(problem, goal.weight, goal.fixed_voltages);
 
   made.start = problem.blank_values();
   problem.set_state(made.start, kBaseState, schedule_.voltage, schedule_.outputs);
@@ -98,6 +100,14 @@ void HeldStates::move_to(const Formulation& formulation, const Goal& goal, const
   for (int k = 0; k < count(goal.candidates); ++k) {
     schedule_.capacitors[goal.candidates[k]] =
         std::max(point.values[formulation.capacitors[k]], 0.0);
+  }
+  for (int k = 0; k < count(formulation.reactive_gives); ++k) {
+    const auto& [below, above] = formulation.reactive_gives[k];
+    const auto eased_by = [&](const std::optional<Variable>& give) {
+      return give && point.values[*give] > kTolerance / 2 ? point.values[*give] : 0;
+    };
+    const Range own = grid_->injectors[k].q;
+    schedule_.reactive.push_back({own.lower - eased_by(below), own.upper + eased_by(above)});
   }
   if (goal.kind == Goal::Kind::kLargestLoading) surplus_ = point.values[formulation.surplus];
   const std::vector<State> states = problem.states();

@@ -4,17 +4,19 @@
 
 #include "dispatch/screening.hpp"
 #include "local/local_solver.hpp"
+#include "problem/easing.hpp"
 
 namespace vscopf::detail {
 
 // What the problem is solved for. Where that is not the cost, the cost still breaks ties.
 struct Goal {
-  enum class Kind { kLeastCost, kLargestLoading, kLeastCapacitors };
+  enum class Kind { kLeastCost, kLargestLoading, kLeastCapacitors, kLeastEasing };
   Kind kind = Kind::kLeastCost;
-  double weight = 0;                 // in $/h, of a unit of loading or of susceptance
+  double weight = 0;                 // in $/h, of a unit of loading, susceptance or easing
   double most_surplus = kInfinity;   // kLargestLoading raises all targets by one surplus
   std::vector<int> candidates = {};  // the buses that may get a capacitor
   double largest_capacitor = kInfinity;
+  std::vector<int> fixed_voltages = {};  // the buses whose limits are not eased
 };
 
 // A problem with its start, and the handles by which its solution is read.
@@ -23,7 +25,8 @@ struct Formulation {
   Values start;
   std::vector<Variable> loadings;  // of each held state
   std::vector<Variable> capacitors;
-  Variable surplus;  // for kLargestLoading
+  Variable surplus;                               // for kLargestLoading
+  std::vector<ReactiveGive> reactive_gives = {};  // for kLeastEasing
 };
 
 class HeldStates {

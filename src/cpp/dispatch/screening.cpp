@@ -16,6 +16,7 @@ OutageKind kind_of(const Grid& grid, const Outage& outage) {
 MarginTracer tracer_for(const Grid& grid, const Schedule& schedule, const Stress& stress) {
   Grid operated = dispatched(grid, schedule.voltage, schedule.outputs);
   if (schedule.capacitors.size()) operated = with_shunts(std::move(operated), schedule.capacitors);
+  for (int k = 0; k < count(schedule.reactive); ++k) operated.injectors[k].q = schedule.reactive[k];
   return {std::move(operated), stress};
 }
 

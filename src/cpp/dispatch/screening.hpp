@@ -21,10 +21,11 @@ struct Requirements {
 enum class OutageKind { kHeld, kSplitsGrid, kTakesSlack };
 OutageKind kind_of(const Grid& grid, const Outage& outage);
 
-// A dispatch, with the capacitors that it needs.
+// A dispatch, with the capacitors or the wider reactive limits that it needs.
 struct Schedule {
   ComplexVector voltage, outputs;
-  Vector capacitors;  // by bus, per unit; may be empty
+  Vector capacitors;                 // by bus, per unit; may be empty
+  std::vector<Range> reactive = {};  // by injector; may be empty
 };
 
 MarginTracer tracer_for(const Grid& grid, const Schedule& schedule, const Stress& stress);

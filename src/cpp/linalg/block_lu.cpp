@@ -17,6 +17,8 @@ Complex product(const Block& a, Complex x) {
   return {a[0] * x.real() + a[1] * x.imag(), a[2] * x.real() + a[3] * x.imag()};
 }
 
+Block transposed(const Block& a) { return {a[0], a[2], a[1], a[3]}; }
+
 double determinant(const Block& a) { return a[0] * a[3] - a[1] * a[2]; }
 
 double row_size(const Block& a, int row) { return std::abs(a[2 * row]) + std::abs(a[2 * row + 1]); }
@@ -116,6 +118,24 @@ ComplexVector BlockLu::solve(const ComplexVector& rhs) const {
       rest -= product(blocks_[pattern.below(at) + 1], x[pattern.later_[at]]);
     }
     solution[pattern.index_of_step_[step]] = x[step] = product(blocks_[step], rest);
+  }
+  return solution;
+}
+
+ComplexVector BlockLu::solve_transposed(const ComplexVector& rhs) const {
+  const BlockPattern& pattern = *pattern_;
+  const int order = count(pattern.index_of_step_);
+  ComplexVector x(order), solution(order);
+  for (int step = 0; step < order; ++step) x[step] = rhs[pattern.index_of_step_[step]];
+  for (int step = 0; step < order; ++step) {
+    x[step] = product(transposed(blocks_[step]), x[step]);
+    for (int at = pattern.first_later_[step]; at < pattern.first_later_[step + 1]; ++at)
+      x[pattern.later_[at]] -= product(transposed(blocks_[pattern.below(at) + 1]), x[step]);
+  }
+  for (int step = order - 1; step >= 0; --step) {
+    for (int at = pattern.first_later_[step]; at < pattern.first_later_[step + 1]; ++at)
+      x[step] -= product(transposed(blocks_[pattern.below(at)]), x[pattern.later_[at]]);
+    solution[pattern.index_of_step_[step]] = x[step];
   }
   return solution;
 }

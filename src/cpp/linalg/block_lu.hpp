@@ -44,6 +44,7 @@ class BlockLu {
 
   // Each entry of a vector holds a block's two values, as its real and imaginary parts.
   ComplexVector solve(const ComplexVector& rhs) const;
+  ComplexVector solve_transposed(const ComplexVector& rhs) const;
   int determinant_sign() const { return sign_; }
 
  private:

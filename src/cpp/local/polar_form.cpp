@@ -81,6 +81,10 @@ void PolarForm::add_rows() {
     const Sum limit = program.add_constraint(-kInfinity, disc.radius / 2, disc.site);
     add(program.add_square(limit, 0.5 / disc.radius), disc.p);
     add(program.add_square(limit, 0.5 / disc.radius), disc.q);
+    if (!disc.give) continue;
+    const int give = control(*disc.give);
+    program.add(limit, monomial(-1, give));
+    program.add(limit, monomial(-0.5 / disc.radius, give, give));
   }
 }
 
@@ -99,6 +103,9 @@ void PolarForm::add_angle_limits(State state, const ComplexVector& start) {
         branch.angle.lower - turns, branch.angle.upper - turns, Problem::site(state, branch.from));
     program.add(difference, monomial(1, from));
     program.add(difference, monomial(-1, to));
+    if (problem_[state].angle_gives.empty()) continue;
+    for (const auto& [give, way] : problem_[state].angle_gives[k])
+      program.add(difference, monomial(-way, control(give)));
   }
 }
 

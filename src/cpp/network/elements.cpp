@@ -53,10 +53,10 @@ void couple_power_factor(const TableRow& row, Grid& grid) {
   if (!is_load || (load.q.lower == 0 && load.q.upper == 0)) return;
   if (load.q.lower != 0 && load.q.upper != 0) {
     // MATPOWER stops here, but several PGLib cases have such rows and mean plain limits.
-    grid.warnings.push_back(text("table gen, row ", row.index() + 1,
-                                 ": PMIN < 0 = PMAX, but neither "
-                                 "QMIN nor QMAX is 0 to define a dispatchable load's power factor; "
-                                 "its Q is free within them"));
+    grid.warnings.push_back(
+        row.remark("PMIN < 0 = PMAX, but neither "
+                   "QMIN nor QMAX is 0 to define a dispatchable load's power factor; "
+                   "its Q is free within them"));
     return;
   }
   const double q_limit = load.q.lower + load.q.upper;
@@ -97,7 +97,7 @@ BusLookup read_buses(const Case& data, Grid& grid) {
   namespace c = column::bus;
   BusLookup lookup;
   for (int i = 0; i < data.bus.rows(); ++i) {
-    const TableRow row(data.bus, "bus", i);
+    const TableRow row(data.bus, "bus", i, data.bus, 1);
     Bus bus;
     bus.id = BusId{row.integer(c::kId, "the bus number")};
     bus.row = i;
@@ -126,7 +126,7 @@ BusLookup read_buses(const Case& data, Grid& grid) {
 void read_branches(const Case& data, const BusLookup& lookup, Grid& grid) {
   namespace c = column::branch;
   for (int i = 0; i < data.branch.rows(); ++i) {
-    const TableRow row(data.branch, "branch", i);
+    const TableRow row(data.branch, "branch", i, data.branch, 2);
     Branch branch;
     branch.row = i;
     branch.from = read_bus(row, c::kFrom, "F_BUS", lookup);
@@ -162,7 +162,7 @@ void read_generators(const Case& data, const BusLookup& lookup, Grid& grid) {
   namespace c = column::gen;
   const double unit = 1 / grid.base_mva;
   for (int i = 0; i < data.gen.rows(); ++i) {
-    const TableRow row(data.gen, "gen", i);
+    const TableRow row(data.gen, "gen", i, data.gen, 1);
     Injector gen;
     gen.row = i;
     gen.bus = read_bus(row, c::kBus, "GEN_BUS", lookup);
@@ -190,7 +190,7 @@ void read_dc_lines(const Case& data, const BusLookup& lookup, Grid& grid) {
   namespace c = column::dcline;
   const double unit = 1 / grid.base_mva;
   for (int i = 0; i < data.dcline.rows(); ++i) {
-    const TableRow row(data.dcline, "dcline", i);
+    const TableRow row(data.dcline, "dcline", i, data.dcline, 2);
     Injector from, to;
     from.kind = Injector::Kind::kDcFrom;
     to.kind = Injector::Kind::kDcTo;
@@ -218,9 +218,9 @@ void read_dc_lines(const Case& data, const BusLookup& lookup, Grid& grid) {
     if (flow.upper < 0) to.p.upper = flow.upper;
     if (delivered < 1 && flow.lower < 0 &&
         (flow.upper > 0 || fixed_loss + (1 - delivered) * flow.lower < 0)) {
-      grid.warnings.push_back(text("table dcline, row ", i + 1,
-                                   ": LOSS1 gives negative losses when the flow is reversed, so "
-                                   "the line can create power; use one line for each direction"));
+      grid.warnings.push_back(
+          row.remark("LOSS1 gives negative losses when the flow is reversed, so "
+                     "the line can create power; use one line for each direction"));
     }
 
     const int first = count(grid.injectors);
@@ -240,18 +240,20 @@ void soften_ties(Grid& grid) {
     largest_power = std::max(largest_power, std::abs(unit.output));
   }
   const double stiffest = std::clamp(1e6 * largest_power, 1e7, 1e9);
-  std::vector<int> rows;
+  std::vector<const Branch*> ties;
   for (Branch& branch : grid.branches) {
     const Complex series = -branch.ytf * std::polar(branch.ratio, branch.shift);
     if (std::abs(series) <= stiffest * (1 + 1e-9)) continue;
     set_series_admittance(branch, series * (stiffest / std::abs(series)));
-    rows.push_back(branch.row + 1);
+    ties.push_back(&branch);
   }
-  if (rows.empty()) return;
-  grid.warnings.push_back(text(
-      "table branch, row ", rows[0], rows.size() > 1 ? text(" and ", rows.size() - 1, " more") : "",
-      ": the impedance is too near zero to compute with, and is raised to ", std::setprecision(2),
-      1 / stiffest, " per unit"));
+  if (ties.empty()) return;
+  grid.warnings.push_back(
+      text("table branch, row ", ties[0]->row + 1, " (buses ", number(grid.buses[ties[0]->from].id),
+           '-', number(grid.buses[ties[0]->to].id), ')',
+           ties.size() > 1 ? text(" and ", ties.size() - 1, " more") : "",
+           ": the impedance is too near zero to compute with, and is raised to ",
+           std::setprecision(2), 1 / stiffest, " per unit"));
 }
 
 void read_costs(const Case& data, Grid& grid) {
@@ -269,13 +271,15 @@ void read_costs(const Case& data, Grid& grid) {
   for (Injector& unit : grid.injectors) {
     if (unit.kind == Injector::Kind::kDcFrom && dc_costs) {
       unit.p_cost =
-          read_cost({data.dclinecost, "dclinecost", unit.row}, grid.base_mva).of_negated_output();
+          read_cost({data.dclinecost, "dclinecost", unit.row, data.dcline, 2}, grid.base_mva)
+              .of_negated_output();
     } else if (unit.kind == Injector::Kind::kGenerator && grid.minimises_losses) {
       unit.p_cost.linear = grid.base_mva;
     } else if (unit.kind == Injector::Kind::kGenerator) {
-      unit.p_cost = read_cost({data.gencost, "gencost", unit.row}, grid.base_mva);
+      unit.p_cost = read_cost({data.gencost, "gencost", unit.row, data.gen, 1}, grid.base_mva);
       if (rows > grid.gen_rows) {
-        unit.q_cost = read_cost({data.gencost, "gencost", grid.gen_rows + unit.row}, grid.base_mva);
+        unit.q_cost = read_cost({data.gencost, "gencost", grid.gen_rows + unit.row, data.gen, 1},
+                                grid.base_mva);
       }
     }
   }

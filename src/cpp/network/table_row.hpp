@@ -11,15 +11,25 @@ namespace vscopf::detail {
 // Reads one row of a case table, and names it in every complaint.
 class TableRow {
  public:
-  TableRow(const Table& table, const char* name, int index)
-      : table_(table), name_(name), index_(index) {}
+  // `buses` is the table whose first `ends` columns say where the row's element is.
+  TableRow(const Table& table, const char* name, int index, const Table& buses, int ends)
+      : table_(table), buses_(buses), name_(name), index_(index), ends_(ends) {}
 
   int index() const { return index_; }
   int width() const { return static_cast<int>(table_.cols()); }
 
   template <typename... Parts>
+  std::string remark(const Parts&... parts) const {
+    const int row = index_ % static_cast<int>(buses_.rows());  // Reactive costs follow the active.
+    const std::string place =
+        text(std::setprecision(15), ends_ == 1 ? "bus " : "buses ", buses_(row, 0));
+    return text("table ", name_, ", row ", index_ + 1, ": ", parts..., " (", place,
+                ends_ == 1 ? "" : text(std::setprecision(15), '-', buses_(row, 1)), ')');
+  }
+
+  template <typename... Parts>
   [[noreturn]] void refuse(const Parts&... parts) const {
-    throw CaseError(text("table ", name_, ", row ", index_ + 1, ": ", parts...));
+    throw CaseError(remark(parts...));
   }
 
   double limit(int column, const char* label) const {
@@ -43,9 +53,9 @@ class TableRow {
   }
 
  private:
-  const Table& table_;
+  const Table &table_, &buses_;
   const char* name_;
-  int index_;
+  int index_, ends_;
 };
 
 }  // namespace vscopf::detail

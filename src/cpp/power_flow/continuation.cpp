@@ -220,6 +220,7 @@ Curve trace(FlowEquations& equations, const FlowPoint& start, const TraceSetting
     if (!next) {
       at.lambda = std::max(tracer.loading_on_limit(at, event), start.lambda);
       if (settings.keep_points) curve.points.push_back(point);
+      curve.limiting_bus = equations.limited_buses()[event];
       return end_at(at, Curve::End::kReactiveLimit);
     }
     move_to(*next);

@@ -23,6 +23,7 @@ struct Curve {
   enum class End { kNose, kReactiveLimit, kNotFound, kTarget };
   End end = End::kNotFound;
   FlowPoint last;
+  int limiting_bus = -1;  // with kReactiveLimit
   std::vector<FlowPoint> points;
 };
 

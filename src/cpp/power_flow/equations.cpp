@@ -71,7 +71,8 @@ void FlowEquations::regulate(ReactiveLimits limits) {
     if (unit.voltage_setpoint <= 0) {
       throw CaseError(text("table ", unit.generates() ? "gen" : "dcline", ", row ", unit.row + 1,
                            ": the voltage set point is ", unit.voltage_setpoint,
-                           "; a power flow needs a positive one"));
+                           "; a power flow needs a positive one (bus ",
+                           number(grid_.buses[unit.bus].id), ')'));
     }
     setpoint_[unit.bus] = unit.voltage_setpoint;
   }

@@ -46,6 +46,7 @@ class FlowEquations {
 
   std::vector<BusRows> jacobian_rows(const FlowPoint& point) const;
   bool factorize(const FlowPoint& point);
+  const BlockLu& factors() const { return lu_; }  // of J in rectangular coordinates
   int determinant_sign() const { return lu_.determinant_sign(); }
   // The step that changes F by `rows`, on the factors of this point.
   ComplexVector response(const FlowPoint& point, const ComplexVector& rows) const;

@@ -99,6 +99,11 @@ Flow solve_flow(FlowEquations& equations, const FlowPoint& start, const NewtonSe
       flow.point = std::move(point);
       best = root;
     }
+    if (!flow.converged && root == Root::kNone && outcome.worst_bus >= 0 &&
+        std::abs(outcome.worst_mismatch) < std::abs(flow.worst_mismatch)) {
+      flow.worst_bus = outcome.worst_bus;
+      flow.worst_mismatch = outcome.worst_mismatch;
+    }
     return root == Root::kSound;
   };
   if (attempt(start) || attempt(dc_start(equations, 0))) return flow;

@@ -45,7 +45,7 @@ bool follow(FlowEquations& equations, const Flow& flow, const MarginSettings& se
 
 MarginTracer::MarginTracer(Grid grid, Stress stress, const NewtonSettings& newton)
     : grid_(std::move(grid)), stress_(std::move(stress)), newton_(newton) {
-  FlowEquations equations(grid_, limits(), stress_.growth);
+  FlowEquations equations = intact_equations();
   intact_ = solve_flow(equations, equations.point_at(stored_voltage(grid_), 0), newton_);
   newton_.most_iterations = std::min(newton_.most_iterations, kIterationsAfterOutage);
 }

@@ -43,15 +43,16 @@ class MarginTracer {
   MarginTracer(Grid grid, Stress stress, const NewtonSettings& newton = {});
 
   const Grid& grid() const { return grid_; }
+  const Stress& stress() const { return stress_; }
+  ReactiveLimits limits() const {
+    return stress_.reactive_limits ? ReactiveLimits::kBoth : ReactiveLimits::kNone;
+  }
+  FlowEquations intact_equations() const { return {grid_, limits(), stress_.growth}; }
   Grid grid_after(const Outage& outage) const;
   // An outage of no elements is the intact grid.
   Margin margin(const Outage& outage, const MarginSettings& settings) const;
 
  private:
-  ReactiveLimits limits() const {
-    return stress_.reactive_limits ? ReactiveLimits::kBoth : ReactiveLimits::kNone;
-  }
-
   Grid grid_;
   Stress stress_;
   NewtonSettings newton_;

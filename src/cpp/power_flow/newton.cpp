@@ -41,16 +41,21 @@ NewtonOutcome solve_by_newton(FlowEquations& equations, FlowPoint& point,
                               const NewtonSettings& settings) {
   NewtonOutcome outcome;
   std::vector<int> releases(equations.limited_buses().size());
-  double previous = kInfinity;
+  double previous = kInfinity, least = kInfinity;
   for (int steps = 0;;) {
     const ComplexVector rows = equations.mismatch(point);
     const double worst = std::sqrt(rows.cwiseAbs2().maxCoeff());
+    if (worst < least) {
+      least = worst;
+      rows.cwiseAbs2().maxCoeff(&outcome.worst_bus);
+      outcome.worst_mismatch = rows[outcome.worst_bus];
+    }
     const bool solved = equations.within(rows, settings.tolerance);
     if (solved || (steps > 0 && worst < kRoughMismatch)) {
       const double slack = kReactiveSlack + (solved ? 0 : 10 * worst);
       if (change_regulation(equations, point, slack, releases, outcome.stuck)) {
         steps = 0;
-        previous = kInfinity;
+        previous = least = kInfinity;
         continue;
       }
     }

@@ -16,6 +16,9 @@ struct NewtonOutcome {
   int iterations = 0;
   // Buses that passed a limit each time that they were released, and were left on it.
   std::vector<int> stuck;
+  // At the iterate that came nearest to a solution: power that flows out, less what is injected.
+  int worst_bus = -1;
+  Complex worst_mismatch;
 
   bool consistent() const { return converged && stuck.empty(); }
 };

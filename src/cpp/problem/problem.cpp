@@ -60,6 +60,7 @@ double Problem::cost(const Values& values) const {
     if (data.cost_weight != 0)
       total += data.cost_weight * dispatch_cost(data.grid, outputs(values, state));
   }
+  for (const Variable give : gives) total += controls_[give.index].linear * values[give];
   return total;
 }
 

@@ -55,11 +55,12 @@ struct Constraint {
   std::vector<Product> products = {};
 };
 
-// |p + jq| ≤ radius.
+// |p + jq| ≤ radius + give. The relaxation takes none with a give.
 struct Disc {
   Expression p, q;
   double radius;
   nlp::Site site;
+  std::optional<Variable> give = {};
 };
 
 // The disc that holds one end of a branch to its rating.
@@ -77,7 +78,8 @@ struct StateData {
   std::vector<Range> magnitudes = {};
   std::vector<int> references = {};  // buses that keep their stored angles
   bool angles_limited = false;
-  bool operated = false;  // whether it must meet all of its grid's limits
+  std::vector<Expression> angle_gives = {};  // by branch, if its limits are shifted by these
+  bool operated = false;                     // whether it must meet all of its grid's limits
   double cost_weight = 0;
   std::vector<Row> coupling_rows = {};  // by coupling, if the outputs are limited
   std::vector<FlowLimit> flow_limits = {};
@@ -115,7 +117,7 @@ class Problem {
 
   // A marginal cost of the largest size, by which solvers divide.
   double cost_scale() const;
-  // In $/h, from the grids' own costs.
+  // In $/h, from the grids' own costs and the prices of the `gives`.
   double cost(const Values& values) const;
 
   // With no voltages, and every control as near zero as its limits allow.
@@ -128,6 +130,7 @@ class Problem {
 
   std::vector<Disc> discs;
   std::vector<CostLevel> levels;
+  std::vector<Variable> gives;  // by which limits are eased
   double constant_cost = 0;
 
  private:
