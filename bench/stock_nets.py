@@ -1,4 +1,4 @@
-"""Each net of pandapower.networks: analyze against runpp's voltages, then contingency and solve."""
+"""Each net of pandapower.networks: analyze against runpp, contingency, solve and write-back."""
 
 import argparse
 import inspect
@@ -75,15 +75,18 @@ def outage_cells(case: vscopf.Case, limits: argparse.Namespace) -> dict[str, Any
     return {"outages": "ran" if ran else "failed"}
 
 
-def solve_cells(case: vscopf.Case, limits: argparse.Namespace) -> dict[str, Any]:
+def solve_cells(case: vscopf.Case, net: Any, limits: argparse.Namespace) -> dict[str, Any]:
     if len(case.bus) > limits.solve_buses:
         return {"solve": "skipped"}
     result = vscopf.solve(case, time_limit=limits.time_limit, threads=1, progress=False)
-    return {"solve": result.status}
+    if not result.verified:
+        return {"solve": result.status, "then": "remedy" if result.remedy else "no remedy"}
+    result.to_pandapower(net)  # It raises an error unless runpp gives the same voltages.
+    return {"solve": result.status, "then": "written back"}
 
 
 def survey(name: str, net: Any, limits: argparse.Namespace) -> dict[str, Any]:
-    cells = dict.fromkeys(("analyze", "error_pu", "margin", "outages", "solve"))
+    cells = dict.fromkeys(("analyze", "error_pu", "margin", "outages", "solve", "then"))
     expected = runpp_voltages(net)
     if expected is None:
         return cells | {"analyze": "no runpp"}
@@ -94,7 +97,7 @@ def survey(name: str, net: Any, limits: argparse.Namespace) -> dict[str, Any]:
     for column, study in (
         ("analyze", partial(flow_cells, case, expected)),
         ("outages", partial(outage_cells, case, limits)),
-        ("solve", partial(solve_cells, case, limits)),
+        ("solve", partial(solve_cells, case, net, limits)),
     ):
         try:
             cells |= study()
@@ -123,6 +126,7 @@ def main() -> None:
         ("analyze", ("diverged", "differs", "error")),
         ("outages", ("failed", "error")),
         ("solve", ("error",)),  # Many nets have limits that no dispatch meets.
+        ("then", ("no remedy",)),
     ):
         print(f"{column}: {dict(Counter(row[column] for row in rows.values() if row[column]))}")
         missed = [name for name, row in rows.items() if row[column] in faults]

@@ -6,15 +6,18 @@ from vscopf._case.load import load_case
 from vscopf._conic.primal import CvxpyModel
 from vscopf._grid.limits import Limit
 from vscopf._grid.matrices import Matrices
-from vscopf._results.result import Relaxation, Result, load_result
-from vscopf._studies.analyze import Analysis, analyze
+from vscopf._results.result import Relaxation, Result
+from vscopf._studies.analysis import Analysis
+from vscopf._studies.analyze import analyze
 from vscopf._studies.contingencies import Contingencies
 from vscopf._studies.contingency import contingency
 from vscopf._studies.paper.reproduction import Reproduction, paper
 from vscopf._studies.power_flow import PowerFlow, power_flow
+from vscopf._studies.report.compose import report
 from vscopf._studies.scenarios import Scenarios, scenarios
 from vscopf._studies.stochastic.result import Stochastic
 from vscopf._studies.stochastic.study import stochastic
+from vscopf._studies.stored import load_result
 from vscopf._studies.sweep import Sweep, sweep
 from vscopf._support.cpp_package import get_cmake_dir, get_include
 from vscopf._support.errors import (
@@ -70,6 +73,7 @@ __all__ = [
     "power_flow",
     "reinforce",
     "relax",
+    "report",
     "scenarios",
     "solve",
     "stochastic",

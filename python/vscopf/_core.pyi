@@ -75,6 +75,8 @@ class Curve:
 class Flow:
     converged: bool
     iterations: int
+    worst_bus: int
+    worst_mismatch: complex
     stuck: list[int]
     collapsed: Complexes | None
     short_curve: Curve | None
@@ -84,6 +86,7 @@ class Margin:
     flow: Flow
     today: FlowSolution
     curve: Curve | None
+    at_end: FlowSolution
     at_waypoint: FlowSolution | None
     load: float
 
@@ -453,6 +456,31 @@ def trace_required(
     interrupted: Callable[[], bool] | None,
     /,
 ) -> Margin: ...
+
+class MarginSensitivity:
+    to_capacitor: Floats
+    to_shedding: Floats
+
+def margin_sensitivity(tracer: MarginTracer, curve: Curve, /) -> MarginSensitivity | None: ...
+def loadings_at_upper_limits(tracer: MarginTracer, curve: Curve, /) -> Floats: ...
+def qv_curve(
+    tracer: MarginTracer, today: Flow, bus: int, interrupted: Callable[[], bool], /
+) -> list[tuple[float, float]]: ...
+
+class Remedy:
+    limits: list[Limit]
+    dispatch: Schedule
+
+def least_easing(
+    grid: Grid,
+    margins: list[tuple[Outage, float]],
+    stress: Stress,
+    sigma: float,
+    fixed: list[int],
+    start: Schedule | None,
+    solvers: Solvers,
+    /,
+) -> Remedy | None: ...
 
 class Plan:
     output: Complexes

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+import vscopf
 from case.samples import SAMPLE, assert_same
 from vscopf._case import fields
 from vscopf._case.columns import Branch, Bus, Gen
@@ -145,3 +146,35 @@ def test_costs(sample):
 def test_bad_edits(sample, edit, cause):
     with pytest.raises(OptionError, match=cause):
         edit(sample)
+
+
+def test_shunts_are_set_and_added_to():
+    case = load_case("case14")
+    assert case.add_shunt([9, 14], mvar=[1, -2]).bus[[8, 13], 5].tolist() == [20, -2]
+    assert case.set_shunt(9, mw=3).bus[8, 4:6].tolist() == [3, 19]
+    flows = (vscopf.power_flow(c) for c in (case, case.add_shunt(14, mvar=10)))
+    assert next(flows).bus.vm[13] < next(flows).bus.vm[13]
+
+
+def test_branches_by_their_buses():
+    case = load_case("case118")
+    assert np.flatnonzero(case.set_flow_limits(9, between=(3, 1)).branch[:, 5]).tolist() == [1]
+    removed = case.remove_branch(between=[(1, 2), (42, 49, 2)])
+    assert np.flatnonzero(removed.branch[:, 10] == 0).tolist() == [0, 66]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"between": (42, 49)}, r"parallel circuits; name one: \(42, 49, 1\) for branch 66"),
+        ({"between": (1, 2, 2)}, "no circuit 2"),
+        ({"between": (1, 118)}, "no branch between buses 1 and 118"),
+        ({"between": "1-2"}, "between takes"),
+        ({"between": 5}, "between takes"),
+        ({"row": 1, "between": (1, 2)}, "not both"),
+        ({}, "needs a row"),
+    ],
+)
+def test_bad_bus_pairs(arguments, message):
+    with pytest.raises(OptionError, match=message):
+        load_case("case118").remove_branch(**arguments)

@@ -48,7 +48,7 @@ def test_files_of_format_1_open_whole(kind):
     ("change", "message"),
     [
         ({"format_version": 2}, "format_version 2"),
-        ({"kind": "info"}, "of kind 'info'"),
+        ({"kind": "resume"}, "of kind 'resume'"),
         ({"status": "fine"}, "not a whole solve result"),
         ({"cost": "low"}, "not a whole solve result"),
         ({"bus": {"id": [1]}}, "not a whole solve result"),

@@ -50,7 +50,7 @@ def test_a_load_that_cannot_be_served_exits_with_1(command, document):
 @pytest.mark.parametrize(
     ("command", "column", "label"),
     [
-        ("analyze case9 --margin 2% --pv none", "loading", "total load (MW)"),
+        ("analyze case9 --margin 2% --pv none", "loading", "PV curves"),
         ("contingency case9", "sigma_min", "branch 9 (9-4)"),
         ("sweep case9 --points 3", "lower_bound", "margin over the plain OPF (%)"),
         ("scenarios case9 loads.csv --margin 1% --pv none", "cost", "low"),

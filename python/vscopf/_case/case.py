@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from vscopf import _core
 from vscopf._case import edits
 from vscopf._case.columns import TABLES, Branch, Gen
+from vscopf._case.labels import Origins, row_label
+from vscopf._case.pairs import Pairs, branch_rows
 from vscopf._case.writers import Contents, save_case
 from vscopf._support.arrays import Floats
-from vscopf._support.errors import CaseError
+from vscopf._support.errors import CaseError, OptionError
 from vscopf._support.files import PathLike
 
 
@@ -28,7 +30,8 @@ class Case:
     """A grid as MATPOWER's version 2 tables, in their units and row order.
 
     The tables are read-only; each edit returns a new case. Buses are given by their number, and
-    generators and branches by their row, counted from 0.
+    generators and branches by their row, counted from 0. In place of rows, `between` gives a branch
+    as (bus, bus) or, among parallel ones, (bus, bus, circuit from 1); or a list of those.
     """
 
     bus: Floats
@@ -47,6 +50,7 @@ class Case:
     """What a conversion could not carry over, or was ignored on request."""
     source: Path | None = None
     """The file that the case was read from."""
+    _origins: Origins | None = None
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
@@ -67,6 +71,9 @@ class Case:
             store(name, tuple(map(_as_text, getattr(self, name))))
         if len(self.bus_names) not in (0, len(self.bus)):
             raise CaseError(f"bus_name has {len(self.bus_names)} names for {len(self.bus)} buses")
+        origins = vars(self._origins).items() if self._origins else ()
+        if any(len(rows) != len(getattr(self, name)) for name, rows in origins):
+            store("_origins", None)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.bus)} buses, {len(self.gen)} generators, {len(self.branch)} branches"
@@ -75,6 +82,14 @@ class Case:
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, as unpickled arrays would be writeable.
         return partial(type(self), **{f.name: getattr(self, f.name) for f in fields(self)}), ()
+
+    def _buses(self, table: str, row: int) -> Floats:
+        buses: Floats = getattr(self, table)[row, : 1 if table in ("bus", "gen") else 2]
+        return buses
+
+    def _label(self, table: str, row: int) -> str:
+        origin = getattr(self._origins, table)[row] if self._origins else None
+        return row_label(table, row, self._buses(table, row), origin)
 
     def _to_core(self) -> _core.CaseData:
         data = _core.CaseData()
@@ -110,6 +125,16 @@ class Case:
     ) -> Case:
         """Set Pd and Qd at one bus or several. What is None stays."""
         return replace(self, bus=edits.set_load(self.bus, bus, mw, mvar))
+
+    def set_shunt(
+        self, bus: ArrayLike, mw: ArrayLike | None = None, mvar: ArrayLike | None = None
+    ) -> Case:
+        """Set GS and BS, at 1 per unit: the MW drawn, and the MVAr given. What is None stays."""
+        return replace(self, bus=edits.set_shunt(self.bus, bus, mw, mvar))
+
+    def add_shunt(self, bus: ArrayLike, mw: ArrayLike = 0.0, mvar: ArrayLike = 0.0) -> Case:
+        """Add to GS and BS. A capacitor has a positive `mvar`, and a reactor a negative one."""
+        return replace(self, bus=edits.add_shunt(self.bus, bus, mw, mvar))
 
     def set_voltage_limits(
         self,
@@ -147,13 +172,18 @@ class Case:
         gen = edits.set_gen_limits(self.gen, pmin_mw, pmax_mw, qmin_mvar, qmax_mvar, gens)
         return replace(self, gen=gen)
 
-    def set_flow_limits(self, mva: ArrayLike, branches: ArrayLike | None = None) -> Case:
+    def set_flow_limits(
+        self, mva: ArrayLike, branches: ArrayLike | None = None, *, between: Pairs | None = None
+    ) -> Case:
         """Set the rating of the rows `branches` (default: all). 0 and inf mean no limit."""
-        return replace(self, branch=edits.set_flow_limits(self.branch, mva, branches))
+        rows = branch_rows(self.branch, branches, between)
+        return replace(self, branch=edits.set_flow_limits(self.branch, mva, rows))
 
-    def remove_branch(self, row: ArrayLike) -> Case:
+    def remove_branch(self, row: ArrayLike | None = None, *, between: Pairs | None = None) -> Case:
         """Take one branch or several out of service. The rows keep their place."""
-        return replace(self, branch=edits.switch_off(self.branch, "branch", Branch.BR_STATUS, row))
+        if (rows := branch_rows(self.branch, row, between)) is None:
+            raise OptionError("remove_branch needs a row, or between=(bus, bus)")
+        return replace(self, branch=edits.switch_off(self.branch, "branch", Branch.BR_STATUS, rows))
 
     def remove_gen(self, row: ArrayLike) -> Case:
         """Take one generator or several out of service. The rows keep their place."""

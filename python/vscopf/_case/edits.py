@@ -25,6 +25,24 @@ def set_load(bus: Floats, buses: ArrayLike, mw: ArrayLike | None, mvar: ArrayLik
     return bus
 
 
+def set_shunt(
+    bus: Floats, buses: ArrayLike, mw: ArrayLike | None, mvar: ArrayLike | None
+) -> Floats:
+    rows = _bus_rows(bus, _whole_numbers("bus", buses))
+    bus = bus.copy()
+    _put(bus, rows, Bus.GS, "mw", mw)
+    _put(bus, rows, Bus.BS, "mvar", mvar)
+    return bus
+
+
+def add_shunt(bus: Floats, buses: ArrayLike, mw: ArrayLike, mvar: ArrayLike) -> Floats:
+    rows = _bus_rows(bus, _whole_numbers("bus", buses))
+    bus = bus.copy()
+    bus[rows, Bus.GS] += _numbers("mw", mw, len(rows))
+    bus[rows, Bus.BS] += _numbers("mvar", mvar, len(rows))
+    return bus
+
+
 def set_voltage_limits(
     bus: Floats, vmin: ArrayLike | None, vmax: ArrayLike | None, buses: ArrayLike | None
 ) -> Floats:
@@ -58,8 +76,8 @@ def set_gen_limits(
         _put(gen, rows, high, high_name, high_value, unlimited=np.inf)
         for row in _crossed(gen, rows, low, high):
             raise OptionError(
-                f"gen row {row + 1} (index {row}): {low_name} {gen[row, low]:g} is above "
-                f"{high_name} {gen[row, high]:g}"
+                f"gen row {row + 1} (index {row}, bus {gen[row, Gen.GEN_BUS]:.0f}): "
+                f"{low_name} {gen[row, low]:g} is above {high_name} {gen[row, high]:g}"
             )
     return gen
 

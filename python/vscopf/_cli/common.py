@@ -1,4 +1,4 @@
-"""Arguments and output that all commands share."""
+"""Arguments that all commands share."""
 
 import argparse
 import contextlib
@@ -59,7 +59,7 @@ def add_threshold(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--sigma", type=float, metavar="S", help="the least sigma_min allowed")
     group.add_argument(
         "--margin",
-        type=fraction,
+        type=percentage("--margin", 1),
         metavar="5%",
         help="the same, as a rise over the plain OPF's sigma_min (5%% or 0.05)",
     )
@@ -80,13 +80,16 @@ def add_margins(
     if targets:
         group.add_argument(
             "--loading-margin",
-            type=fraction,
+            type=percentage("--loading-margin"),
             metavar="5%",
             help="more load that the intact grid must carry",
         )
     if targets and outages:
         group.add_argument(
-            "--outage-margin", type=fraction, metavar="5%", help="the same after each outage"
+            "--outage-margin",
+            type=percentage("--outage-margin"),
+            metavar="5%",
+            help="the same after each outage",
         )
     if outages:
         group.add_argument(
@@ -213,6 +216,22 @@ def fraction(text: str) -> float:
         return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not like 5% or 0.05") from None
+
+
+def percentage(option: str, doubtful_from: float = 2) -> Callable[[str], float]:
+    """A `fraction` that warns of a number so large that a per cent sign was probably meant."""
+
+    def parse(text: str) -> float:
+        if (value := fraction(text)) >= doubtful_from and not text.endswith("%"):
+            warn(f"{option} {text} means {100 * value:g} %; for {value:g} %, write {value:g}%")
+        return value
+
+    return parse
+
+
+def warn(message: str) -> None:
+    with contextlib.suppress(OSError):
+        print(f"warning: {message}", file=sys.stderr)
 
 
 def word(text: str) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from vscopf._cli import common
+from vscopf._cli import common, outputs
 from vscopf._cli.execution import add_executor_options, execution_options
-from vscopf._results.result import Result, load_result
+from vscopf._results.result import Result
+from vscopf._studies.stored import load_result
 from vscopf._support.errors import OptionError
 from vscopf._support.files import refuse_input
 from vscopf._support.options import LMI_CHOICES
@@ -23,6 +24,9 @@ def register(commands: common.Commands) -> None:
     parser = common.add_command(commands, "solve", job, _solve)
     common.add_threshold(parser)
     parser.add_argument("--warm-start", metavar="FILE.json", help="an earlier result")
+    parser.add_argument(
+        "--no-remedy", action="store_true", help="without a dispatch, skip the search for a remedy"
+    )
     _add_dispatch_options(parser)
     common.add_margins(parser)
     add_executor_options(parser)
@@ -61,13 +65,18 @@ def _add_dispatch_options(parser: argparse.ArgumentParser) -> None:
     common.add_bound_options(parser)
     parser.add_argument("--out", metavar="FILE.m", help="write the solved case, as .m or .mat")
     parser.add_argument("--csv", metavar="DIR", help="write the tables as CSV files")
+    outputs.add_views(parser)
 
 
 def _dispatch_options(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.out is not None and Path(arguments.out).suffix.lower() not in (".m", ".mat"):
         raise OptionError(f"--out must end in .m or .mat, and is {arguments.out}")
+    case = common.read_case(arguments, arguments.out, arguments.plot, arguments.report)
+    outputs.check_views(arguments)
+    if arguments.csv is not None and Path(arguments.csv).suffix.lower() == ".csv":
+        common.warn(f"--csv {arguments.csv} is a folder, which gets bus.csv, gen.csv and others")
     return {
-        "case": common.read_case(arguments, arguments.out),
+        "case": case,
         "bound": arguments.bound,
         "gap_tolerance": arguments.gap_tolerance,
         **common.solver_options(arguments),
@@ -81,6 +90,7 @@ def _written(arguments: argparse.Namespace, result: Result) -> common.Outcome:
         result.to_csv(arguments.csv)
     if not result.verified and (arguments.out or arguments.csv):
         print(f"{arguments.out or arguments.csv} was not written: no dispatch", file=sys.stderr)
+    outputs.write_views(arguments, result)
     return result, result.verified
 
 
@@ -90,7 +100,7 @@ def _with_margins(
     options = _dispatch_options(arguments) | common.margin_options(arguments) | more
     for listed in (arguments.outages, arguments.except_outages):
         written = arguments.csv and str(Path(arguments.csv, "outages.csv"))
-        common.check_outputs(arguments, listed, arguments.out)
+        common.check_outputs(arguments, listed, arguments.out, arguments.plot, arguments.report)
         if written and not arguments.overwrite_input:
             refuse_input(written, listed)
     with execution_options(arguments) as execution:
@@ -99,8 +109,9 @@ def _with_margins(
 
 def _solve(arguments: argparse.Namespace) -> common.Outcome:
     warm_start = arguments.warm_start and load_result(arguments.warm_start)
+    target = {"sigma": arguments.sigma, "margin": arguments.margin}
     return _with_margins(
-        arguments, solve, sigma=arguments.sigma, margin=arguments.margin, warm_start=warm_start
+        arguments, solve, **target, warm_start=warm_start, remedy=not arguments.no_remedy
     )
 
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from vscopf import _core
-from vscopf._cli import dispatch, studies
+from vscopf._cli import dispatch, outputs, studies
 from vscopf._cli.common import stdout_to_stderr
 from vscopf._support.errors import CaseWarning, OutputError, VscopfError
 from vscopf._support.progress import logger
@@ -46,16 +46,24 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.verbose:
         logging.basicConfig(format="%(message)s")
         logger.setLevel(logging.INFO)
+    stopped_by = None
     with warnings.catch_warnings(), stdout_to_stderr():
         warnings.simplefilter("default", CaseWarning)
         warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
-        document, succeeded = arguments.run(arguments)
+        try:
+            document, succeeded = arguments.run(arguments)
+        except KeyboardInterrupt as interrupt:
+            if (partial := outputs.save_interrupted(arguments, interrupt)) is None:
+                raise
+            document, stopped_by = partial, interrupt
     if arguments.json == "-":
         _show(document.to_json())
     else:
         if arguments.json is not None:
             document.to_json(arguments.json)
         _show(document.summary() + "\n")
+    if stopped_by is not None:
+        raise stopped_by
     return 0 if succeeded else 1
 
 

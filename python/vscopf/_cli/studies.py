@@ -1,36 +1,42 @@
 """The commands analyze, sweep, contingency, scenarios, stochastic and paper."""
 
 import argparse
-import os
-import sys
 from typing import Any
 
 import numpy as np
 
 from vscopf._case.case import Case
-from vscopf._cli import common
+from vscopf._cli import common, outputs
 from vscopf._cli.execution import add_executor_options, execution_options
-from vscopf._plots.figure import figure_type, picture_format
 from vscopf._results.result import Result
-from vscopf._results.tables import Table
-from vscopf._studies.analyze import Analysis, analyze
-from vscopf._studies.contingencies import Contingencies
+from vscopf._studies.analyze import analyze
 from vscopf._studies.contingency import SORT_CHOICES, contingency
-from vscopf._studies.paper.reproduction import paper
-from vscopf._studies.scenarios import Scenarios, scenarios
-from vscopf._studies.stochastic.result import Stochastic
+from vscopf._studies.paper.reproduction import Reproduction, paper
+from vscopf._studies.report.compose import Study
+from vscopf._studies.scenarios import scenarios
 from vscopf._studies.stochastic.study import stochastic
-from vscopf._studies.sweep import AXES, Sweep, sweep
-from vscopf._support.errors import OptionError, ResultError
+from vscopf._studies.sweep import AXES, sweep
+from vscopf._support.errors import OptionError
 from vscopf._support.files import make_folder
 from vscopf._workflow.solve import solve
 
+_CSV_TABLES = {
+    "analyze": "curve",
+    "sweep": "points",
+    "contingency": "outages",
+    "scenarios": "scenarios",
+    "stochastic": "sample_table",
+}
+
 
 def register(commands: common.Commands) -> None:
-    job = "find sigma_min, the weak buses and the loading margin of an operating point"
+    job = "find how far an operating point is from collapse, and where to act"
     parser = _add_study(commands, "analyze", job, _analyze, "the nose curve")
     _add_flow_options(parser)
     common.add_direction(parser, pickup=False)
+    parser.add_argument(
+        "--buses", metavar="BUSES|area:N|zone:N", help="for PV and QV curves (default: the best 3)"
+    )
 
     job = "trace the cost of stability, from the plain OPF to the largest sigma_min or margin"
     parser = _add_study(commands, "sweep", job, _sweep, "the points")
@@ -38,7 +44,9 @@ def register(commands: common.Commands) -> None:
     group.add_argument("--points", type=int, metavar="N", help="evenly spaced (default: 20)")
     group.add_argument("--sigmas", type=float, nargs="+", metavar="S", help="or these thresholds")
     for name in ("--loading-margins", "--outage-margins"):
-        group.add_argument(name, type=common.fraction, nargs="+", metavar="5%", help="or these")
+        group.add_argument(
+            name, type=common.percentage(name), nargs="+", metavar="5%", help="or these"
+        )
     parser.add_argument(
         "--over", type=common.word, choices=AXES, help="what the points are levels of"
     )
@@ -91,7 +99,7 @@ def register(commands: common.Commands) -> None:
 
     job = "redo the tables and figures of the paper"
     parser = common.add_command(commands, "paper", job, _paper, takes_case=False)
-    parser.set_defaults(pv=None)
+    parser.set_defaults(pv=None, write=_save_paper)
     parser.add_argument("--out", metavar="DIR", help="write the tables and figures here")
     parser.add_argument(
         "--only", nargs="+", metavar="PART", help="of table1-7, fig2-9, heavy and sigma"
@@ -102,7 +110,8 @@ def _add_study(
     commands: common.Commands, name: str, job: str, run: common.Run, table: str
 ) -> argparse.ArgumentParser:
     parser = common.add_command(commands, name, job, run)
-    parser.add_argument("--plot", metavar="FILE", help="draw a .png, .svg or .pdf")
+    parser.set_defaults(write=_write)
+    outputs.add_views(parser)
     parser.add_argument("--csv", metavar="FILE", help=f"write {table} as a table")
     return parser
 
@@ -136,16 +145,11 @@ def _add_solving_options(parser: argparse.ArgumentParser, outages: bool = True) 
 
 
 def _case(arguments: argparse.Namespace) -> Case:
-    case = common.read_case(arguments, arguments.plot, arguments.csv, vars(arguments).get("resume"))
-    written: dict[str, str] = {}
-    for option in ("resume", "json", "csv", "plot"):
-        if (path := vars(arguments).get(option)) is not None:
-            first = written.setdefault(os.path.realpath(os.path.expanduser(path)), option)
-            if first != option:
-                raise OptionError(f"--{first} and --{option} name the same file, {path}")
-    if arguments.plot is not None:
-        picture_format(arguments.plot)
-        figure_type()
+    files = (arguments.plot, arguments.csv, arguments.report, vars(arguments).get("resume"))
+    case = common.read_case(arguments, *files)
+    outputs.check_views(arguments)
+    if (loads := vars(arguments).get("loads")) is not None:
+        common.check_outputs(arguments, loads, *files)
     return case
 
 
@@ -169,37 +173,39 @@ def _solving(arguments: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def _write(
-    arguments: argparse.Namespace,
-    study: Analysis | Sweep | Contingencies | Scenarios | Stochastic,
-    table: Table | None,
-) -> None:
+def _write(arguments: argparse.Namespace, study: Study | Result) -> None:
+    """A `Result` is that of a solve that left nothing to study."""
+    table = None if isinstance(study, Result) else getattr(study, _CSV_TABLES[study._kind])
     if arguments.csv is not None and table is not None:
         table.to_csv(arguments.csv)
-    if arguments.plot is not None:
-        try:
-            study.plot(arguments.plot)
-        except ResultError as error:
-            print(f"warning: {error}", file=sys.stderr)
+    outputs.write_views(arguments, study)
+
+
+def _save_paper(arguments: argparse.Namespace, study: Reproduction) -> None:
+    if arguments.out is not None:
+        study.save(arguments.out)
 
 
 def _analyze(arguments: argparse.Namespace) -> common.Outcome:
     point = _operating_point(arguments)
     if isinstance(point, Result) and not point.verified:
+        _write(arguments, point)
         return point, False
     study = analyze(
         point,
         pv=arguments.pv,
         **common.margin_options(arguments),
+        buses=arguments.buses,
         progress=common.progress(arguments),
     )
-    _write(arguments, study, study.curve)
+    _write(arguments, study)
     return study, study.converged
 
 
 def _contingency(arguments: argparse.Namespace) -> common.Outcome:
     point = _operating_point(arguments)
     if isinstance(point, Result) and not point.verified:
+        _write(arguments, point)
         return point, False
     with execution_options(arguments) as execution:
         study = contingency(
@@ -210,7 +216,7 @@ def _contingency(arguments: argparse.Namespace) -> common.Outcome:
             sort=arguments.sort,
             **execution,
         )
-    _write(arguments, study, study.outages)
+    _write(arguments, study)
     return study, study.intact.converged and "failed" not in study.outages.status
 
 
@@ -225,23 +231,21 @@ def _sweep(arguments: argparse.Namespace) -> common.Outcome:
     }
     with execution_options(arguments) as execution:
         study = sweep(case, **thresholds, **_solving(arguments), **execution)
-    _write(arguments, study, study.points)
+    _write(arguments, study)
     return study, not np.isnan(study.points.cost).any()
 
 
 def _scenarios(arguments: argparse.Namespace) -> common.Outcome:
     case = _case(arguments)
-    common.check_outputs(arguments, arguments.loads, arguments.plot, arguments.csv)
     target = {name: getattr(arguments, name) for name in ("sigma", "margin", "time_limit")}
     with execution_options(arguments) as execution:
         study = scenarios(case, arguments.loads, **target, **_solving(arguments), **execution)
-    _write(arguments, study, study.scenarios)
+    _write(arguments, study)
     return study, not np.isnan(study.scenarios.cost).any()
 
 
 def _stochastic(arguments: argparse.Namespace) -> common.Outcome:
     case = _case(arguments)
-    common.check_outputs(arguments, arguments.loads, arguments.plot, arguments.csv)
     names = "holdout spread correlation samples unseen_samples seed voltage_band sigma margin"
     options = {
         name: value
@@ -251,7 +255,7 @@ def _stochastic(arguments: argparse.Namespace) -> common.Outcome:
     options |= {**_solving(arguments), "memory_limit_mb": arguments.memory_limit}
     with execution_options(arguments) as execution:
         study = stochastic(case, arguments.loads, **options, **execution)
-    _write(arguments, study, study.sample_table)
+    _write(arguments, study)
     return study, study.verified
 
 
@@ -267,6 +271,5 @@ def _paper(arguments: argparse.Namespace) -> common.Outcome:
         make_folder(arguments.out)
     common.check_outputs(arguments, None)
     study = paper(only=arguments.only, progress=common.progress(arguments))
-    if arguments.out is not None:
-        study.save(arguments.out)
+    _save_paper(arguments, study)
     return study, True

@@ -75,6 +75,16 @@ class Journal:
             raise OutputError(f"cannot write {self._path}: {error.strerror}") from error
         self._under_own_header = True
 
+    def save_here(self) -> str:
+        """To a file in the working folder that is named after the study. Returns that name."""
+        study, identity = str(self._header["study"]), str(self._header["fingerprint"])
+        name = f"vscopf-{study}-{identity[:8]}.jsonl"
+        file = Journal(name, study, identity, self._revision)
+        for key, record in list(self.records.items()):
+            if key not in file.records:
+                file.add(key, record)
+        return name
+
     def notes_on(self, computed: Collection[str]) -> list[str]:
         """Why items that the file held were computed again."""
         reasons = dict.fromkeys(self._outdated[key] for key in computed if key in self._outdated)

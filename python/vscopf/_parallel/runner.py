@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from vscopf._case.case import Case
 from vscopf._parallel.journal import Journal, Record, study_fingerprint
@@ -25,7 +25,7 @@ from vscopf._parallel.workers import (
     usable_cores,
 )
 from vscopf._support.control import Control
-from vscopf._support.errors import OptionError, SolverError
+from vscopf._support.errors import OptionError, SolverError, with_partial
 from vscopf._support.files import PathLike
 from vscopf._support.lazy import lazy
 from vscopf._support.options import positive_integer
@@ -34,6 +34,7 @@ from vscopf._support.progress import Report, progress_line
 _PROCESS_SECONDS, _THREAD_SECONDS = 3.0, 0.1  # that workers must save to be worth starting
 _LARGE_GRID = 1000  # buses, from which any item is worth a worker
 
+T = TypeVar("T")
 Batch = dict[str, Any]
 Arrive = Callable[[str, Record], None]
 
@@ -87,14 +88,22 @@ class Runner:
         identity = study_fingerprint(study.name, study.case, study.options)
         self._journal = Journal(resume, study.name, identity, study.revision)
         self._computed: list[str] = []
+        self._interrupt: KeyboardInterrupt | None = None
 
     @property
     def notes(self) -> list[str]:
         """For the study's own notes, once every item has been run."""
-        return self._journal.notes_on(self._computed)
+        cut = ['interrupted: items with the status "stopped" were not computed']
+        return self._journal.notes_on(self._computed) + cut * (self._interrupt is not None)
+
+    def finished(self, result: T) -> T:
+        """A study ends with this. It raises a Ctrl-C that `run` held back, with the result."""
+        if self._interrupt is not None:
+            raise with_partial(self._interrupt, result, self._journal)
+        return result
 
     def run(self, items: Mapping[str, Any]) -> list[Record]:
-        """A record for each item, in order."""
+        """A record for each item, in order. After Ctrl-C, those that are left are "stopped"."""
         records = {key: self._journal.records[key] for key in items if key in self._journal.records}
         todo = {key: item for key, item in items.items() if key not in records}
         self._computed += todo
@@ -115,10 +124,13 @@ class Runner:
                 else:
                     self._run_locally(todo, arrive)
 
-        if todo and self._within is None:
-            self._control.run(self._study.name, False, job)
-        elif todo:
+        if todo and self._within is not None:
             job()
+        elif todo and self._interrupt is None:
+            try:
+                self._control.run(self._study.name, False, job)
+            except KeyboardInterrupt as interrupt:
+                self._interrupt = interrupt
         return [records.get(key, {"status": "stopped"}) for key in items]
 
     def _progress_line(self, total: int) -> AbstractContextManager[Report]:

@@ -2,19 +2,26 @@
 
 import io
 import re
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
+
+from vscopf._support.arrays import Floats
 from vscopf._support.errors import OptionError
 from vscopf._support.extras import import_extra
 from vscopf._support.files import PathLike, write_whole
 
 SIGMA_MIN = r"$\sigma_\mathrm{min}$"
 SIGMA_C = r"$\sigma_c$"
+MOST_BARS = 15
 
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
-Axes = Figure = Any  # matplotlib is optional
+Axes: TypeAlias = Any  # matplotlib is optional
+Figure: TypeAlias = Any
 
 
 def figure_type() -> Any:
@@ -47,6 +54,18 @@ def panels(
     return figure, axes
 
 
+def largest_bars(panel: Axes, names: Sequence[str], values: Floats, quantity: str) -> None:
+    """Of the values that are furthest from zero."""
+    order = np.argsort(-np.abs(values), kind="stable")[: min(np.count_nonzero(values), MOST_BARS)]
+    panel.barh(range(len(order)), values[order], color=np.where(values[order] < 0, "C1", "C0"))
+    panel.set_yticks(range(len(order)), [literal(names[k]) for k in order])
+    panel.invert_yaxis()
+    panel.set(xlabel=quantity)
+    panel.locator_params(axis="x", nbins=5)
+    if not len(order):
+        panel.text(0.5, 0.5, "none", ha="center", transform=panel.transAxes)
+
+
 def picture(figure: Figure, kind: str) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=110)
@@ -62,7 +81,10 @@ class Drawn:
     def plot(self, path: PathLike | None = None) -> Figure:
         """Draw the result to a .png, .svg or .pdf file. Without one, return the figure."""
         if path is None:
-            return self._figure()
+            figure = self._figure()
+            # A notebook would show it only once pyplot has been used.
+            figure._repr_png_ = partial(picture, figure, "png")
+            return figure
         kind = picture_format(path)
         write_whole(path, picture(self._figure(), kind))
         return None

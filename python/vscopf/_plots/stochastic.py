@@ -1,10 +1,16 @@
 """The picture of stochastic."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from vscopf._plots.figure import SIGMA_MIN, Axes, Figure, literal, panels
-from vscopf._results.trials import Trial
 from vscopf._support.arrays import Floats
+
+if TYPE_CHECKING:
+    from vscopf._results.trials import Trial
 
 _BINS = 20
 

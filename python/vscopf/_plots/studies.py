@@ -1,14 +1,18 @@
 """The pictures of sweep, contingency and scenarios."""
 
+from __future__ import annotations
+
 from collections import Counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vscopf._plots.figure import SIGMA_C, SIGMA_MIN, Figure, literal, panels
-from vscopf._results.study_tables import OutageTable, ScenarioTable, SweepTable
+from vscopf._plots.figure import MOST_BARS, SIGMA_C, SIGMA_MIN, Figure, literal, panels
 from vscopf._support.errors import ResultError
 
-_MOST_BARS = 15
+if TYPE_CHECKING:
+    from vscopf._results.study_tables import OutageTable, ScenarioTable, SweepTable
+
 _MOST_NAMES = 24
 
 
@@ -41,9 +45,11 @@ def plot_sweep(
     return figure
 
 
-def plot_contingencies(name: str, table: OutageTable, levels: dict[str, float | None]) -> Figure:
+def plot_contingencies(
+    name: str, table: OutageTable, names: list[str], levels: dict[str, float | None]
+) -> Figure:
     """`levels` are values of σ_min to mark, by their legend."""
-    labels = np.array(table._labels())
+    labels = np.array(names)
     counts = ", ".join(f"{n} {status}" for status, n in Counter(table.status).items())
     measures = [(table.sigma_min, f"{SIGMA_MIN} after the outage (pu)", levels)]
     if not np.isnan(table.loading_margin).all():
@@ -55,7 +61,7 @@ def plot_contingencies(name: str, table: OutageTable, levels: dict[str, float | 
     ):
         order = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
         breaks = (table.new_violations > 0) | (np.array(table.status) == "diverged")
-        rank, shown = np.arange(1, len(order) + 1), order[:_MOST_BARS]
+        rank, shown = np.arange(1, len(order) + 1), order[:MOST_BARS]
         worst.barh(labels[shown], values[shown], color=np.where(breaks[shown], "C3", "C0"))
         worst.invert_yaxis()
         for chosen, style, label in (

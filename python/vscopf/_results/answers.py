@@ -6,6 +6,7 @@ from typing import Any
 from vscopf import _core
 from vscopf._grid.limits import Limit
 from vscopf._grid.network import InjectorKind, Network
+from vscopf._results.redispatch import redispatch_table
 from vscopf._results.result import Result, WithDispatch
 from vscopf._results.tables import branch_table, bus_table, dcline_table, gen_table, with_mu
 from vscopf._support.arrays import Complexes
@@ -34,7 +35,8 @@ def dispatch_of(network: Network, result: WithDispatch) -> tuple[Complexes, Comp
     return result.bus.voltage()[network.buses.row], outputs
 
 
-def result_of(network: Network, answer: _core.Answer) -> Result:
+def result_of(network: Network, answer: _core.Answer, plain: _core.Schedule | None) -> Result:
+    """With `plain`, the result has the redispatch from it."""
     shared = (
         "status",
         "message",
@@ -57,6 +59,7 @@ def result_of(network: Network, answer: _core.Answer) -> Result:
     if (found := answer.dispatch) is None:
         return result
     mu = found.mu
+    changes = redispatch_table(network, plain, found.voltage, found.outputs) if plain else None
     return replace(
         result,
         cost=found.cost,
@@ -64,6 +67,7 @@ def result_of(network: Network, answer: _core.Answer) -> Result:
         stability_cost=None if answer.opf_cost is None else max(found.cost - answer.opf_cost, 0.0),
         sigma_price=found.sigma_price,
         max_violation=found.violation,
+        redispatch=changes,
         binding=tuple(Limit(*limit.fields()) for limit in found.binding),
         bus=with_mu(
             bus_table(network, found.voltage, found.prices), None if mu is None else mu.bus

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Literal, Union, get_args, get_origin, get_type
 
 import numpy as np
 
+from vscopf._results.html import page_html
 from vscopf._results.text import Page
 from vscopf._support.arrays import Flags, Floats, Integers
 from vscopf._support.errors import ResultError
@@ -33,6 +34,9 @@ class Document:
 
     def __str__(self) -> str:
         return self.summary()
+
+    def _repr_html_(self) -> str:
+        return page_html(self._page())
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and numbers, with None for what is not finite."""
@@ -77,10 +81,16 @@ def typed(kind: Any, value: Any) -> Any:
         return arguments[arguments.index(value)]
     if origin is tuple:
         return tuple(typed(arguments[0], item) for item in _expect(list, value))
+    if origin is list:
+        return [typed(arguments[0], item) for item in _expect(list, value)]
+    if kind is Any:
+        return value
     if origin is dict:
         return {arguments[0](k): typed(arguments[1], v) for k, v in _expect(dict, value).items()}
     if isinstance(kind, type) and is_dataclass(kind):
         hints, stored = get_type_hints(kind), _expect(dict, value)
+        if later := getattr(kind, "_later_columns", ()):  # that an earlier release did not write
+            stored = dict.fromkeys(later, [None] * len(stored.get("status", ()))) | stored
         names = [f.name for f in fields(kind) if f.name in stored and f.name[0] != "_"]
         return kind(**{name: typed(hints[name], stored[name]) for name in names})
     if kind is float:
@@ -109,8 +119,8 @@ def read_document(source: PathLike | Mapping[str, Any], *kinds: type[Document]) 
         )
     kind = next((kind for kind in kinds if kind._kind == stored.get("kind")), None)
     if kind is None:
-        wanted = " or ".join(kind._kind for kind in kinds)
-        raise ResultError(f"{where} is of kind {stored.get('kind')!r}, not {wanted}")
+        known = ", ".join(kind._kind for kind in kinds)
+        raise ResultError(f"{where} is of kind {stored.get('kind')!r}, which is none of {known}")
     try:
         return typed(kind, stored)
     except (TypeError, ValueError, OverflowError) as error:

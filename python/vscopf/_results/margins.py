@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vscopf._results.study_tables import outage_label
+from vscopf._results.study_tables import outage_labels
 from vscopf._results.tables import Table
 from vscopf._results.text import Grid, formatted, grid
 from vscopf._support.arrays import Flags, Floats, Integers
@@ -42,6 +42,13 @@ class MarginTable(Table):
     """At today's load. `message` is the worst."""
     message: tuple[str, ...]
     cut_off_load_mw: Floats
+    net_table: tuple[str, ...] | None = None
+    net_index: Integers | None = None
+    lost: tuple[str, ...] | None = None
+    """Each element with its buses."""
+
+    def _labels(self) -> list[str]:
+        return outage_labels(self) if self.lost is None else list(self.lost)
 
 
 def margin_text(share: float | None, mw: float | None) -> str | None:
@@ -55,11 +62,9 @@ def outage_counts(table: MarginTable) -> str:
     return f"{len(table)}: " + ", ".join(f"{n} {status}" for status, n in counts.items())
 
 
-def outage_sections(table: MarginTable, cost_unit: str) -> list[Grid]:
+def outage_sections(table: MarginTable, cost_unit: str, also_met: bool = False) -> list[Grid]:
     """What binds or stands in the way, what a stable grid still breaks, and what is not held."""
-    status = np.array(table.status)
-    singles = map(outage_label, table.element, table.row, table.from_bus, table.to_bus)
-    labels = np.where(table.row < 0, table.name, list(singles))
+    status, labels = np.array(table.status), table._labels()
     sign = np.where(table.at_least, ">= ", "")
     margins: dict[str, Any] = {
         "margin (%)": np.char.add(sign, formatted(100 * table.loading_margin, ".2f")),
@@ -77,6 +82,7 @@ def outage_sections(table: MarginTable, cost_unit: str) -> list[Grid]:
             lowest_first,
             {**margins, f"price ({cost_unit} per %)": formatted(table.price, ".2f"), **at_target},
         ),
+        ("outage that is met", (status == "met") & also_met, lowest_first, margins | at_target),
         ("unmet outage, at best", status == "unmet", lowest_first, margins),
         (
             "limits broken at today's load",
@@ -96,6 +102,7 @@ def outage_sections(table: MarginTable, cost_unit: str) -> list[Grid]:
         grid(
             {h: np.array(c)[order[chosen[order]]] for h, c in {title: labels, **columns}.items()},
             _SHOWN,
+            rest="--json, or .outages",
         )
         for title, chosen, order, columns in sections
         if chosen.any()

@@ -6,11 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from vscopf._case.case import Case
 from vscopf._grid.limits import Limit, limit_text
 from vscopf._grid.network import Network
 from vscopf._results.study_tables import ViolationTable
-from vscopf._results.tables import table_of
+from vscopf._results.tables import net_columns, table_of
 from vscopf._support.arrays import Complexes
+
+
+def identity(case: Case, element: str, row: int) -> dict[str, Any]:
+    buses = case._buses(element, row)
+    own = {name: column[0] for name, column in net_columns(case, element, [row]).items()}
+    ends = {"from_bus": buses[0].astype(np.int64), "to_bus": buses[-1].astype(np.int64)}
+    return {"element": element, "row": row, **ends, **own}
 
 
 def cut_off(network: Network, buses: list[int], outputs: Complexes) -> dict[str, Any]:
@@ -24,7 +32,9 @@ def cut_off(network: Network, buses: list[int], outputs: Complexes) -> dict[str,
     }
 
 
-def violation_table(records: list[dict[str, Any]], known: Iterable[Limit]) -> ViolationTable:
+def violation_table(
+    case: Case, records: list[dict[str, Any]], known: Iterable[Limit]
+) -> ViolationTable:
     """Of the records' `limits`. Each record gets its counts, and its worst new one as `message`."""
     old = {(limit.kind, limit.table, limit.row, limit.bus) for limit in known}
     names = [field.name for field in fields(ViolationTable)]
@@ -34,7 +44,8 @@ def violation_table(records: list[dict[str, Any]], known: Iterable[Limit]) -> Vi
         new = [tuple(limit[:4]) not in old for limit in limits]
         record.update(violations=len(limits), new_violations=sum(new))
         if any(new):
-            record["message"] = limit_text(Limit(*limits[new.index(True)]))
+            worst = Limit(*limits[new.index(True)])
+            record["message"] = limit_text(worst, case._label(worst.table, worst.row))
         violations += (
             dict(zip(names, (outage, *limit, is_new), strict=True))
             for limit, is_new in zip(limits, new, strict=True)

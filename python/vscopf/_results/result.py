@@ -1,21 +1,27 @@
 """What `solve`, `max_sigma` and `relax` return."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 from vscopf._case.case import Case
+from vscopf._case.labels import row_label
+from vscopf._case.pandapower.net import from_pandapower, is_pandapower_net
+from vscopf._case.pandapower.solved_net import solved_net
 from vscopf._grid.limits import Limit
-from vscopf._results.documents import Document, read_document
-from vscopf._results.margins import MarginTable, margin_text, outage_counts, outage_sections
+from vscopf._plots.dispatch import plot_dispatch
+from vscopf._plots.figure import Drawn, Figure
+from vscopf._results.dispatch_page import dispatch_page, gen_grid
+from vscopf._results.documents import Document
+from vscopf._results.margins import MarginTable
+from vscopf._results.redispatch import BindingTable, RedispatchTable, binding_table
+from vscopf._results.remedy import Remedy
 from vscopf._results.solved_case import solved_case
 from vscopf._results.study_tables import ViolationTable
 from vscopf._results.tables import BranchTable, BusTable, DcLineTable, GenTable, Table
-from vscopf._results.text import Block, Page, facts, grid, number, page
+from vscopf._results.text import Page, facts, number, page
 from vscopf._support.arrays import Complexes, Floats
-from vscopf._support.errors import ResultError
+from vscopf._support.errors import OptionError, ResultError
 from vscopf._support.files import PathLike, make_folder, refuse_input
 from vscopf._support.options import PENALTY_TOLERANCE
 
@@ -39,6 +45,14 @@ class WithDispatch(Document):
     def qg_mvar(self) -> Floats | None:
         return None if self.gen is None else self.gen.qg_mvar
 
+    def _element(self, limit: Limit) -> str:
+        table = None if limit.table == "bus" else getattr(self, limit.table, None)
+        if isinstance(table, GenTable):
+            return table._label(limit.row)
+        if isinstance(table, BranchTable | DcLineTable):
+            return table._label(limit.table, limit.row)
+        return row_label(limit.table, limit.row, [limit.bus])
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class _OperatingPoint(WithDispatch):
@@ -60,28 +74,21 @@ class _OperatingPoint(WithDispatch):
     notes: tuple[str, ...] = ()
     seconds: dict[str, float] = field(default_factory=dict)
 
+    def _tables(self) -> dict[str, Table]:
+        return {name: table for name, table in vars(self).items() if isinstance(table, Table)}
+
     def to_csv(self, folder: PathLike) -> None:
         """Write each table that has rows to `folder`, as bus.csv, gen.csv and so on."""
-        tables = {name: t for name, t in vars(self).items() if isinstance(t, Table) and len(t)}
+        tables = {name: table for name, table in self._tables().items() if len(table)}
         if not tables:
             raise ResultError("the result has no dispatch, and so no tables")
         make_folder(folder)
         for name, table in tables.items():
             table.to_csv(Path(folder, f"{name}.csv"))
 
-    def _report(self, *rows: tuple[str, str | None], sections: Sequence[Block] = ()) -> Page:
-        table = None
-        if (gen := self.gen) is not None:
-            columns = {"bus": gen.bus, "Pg (MW)": gen.pg_mw, "Qg (MVAr)": gen.qg_mvar}
-            table = grid({"gen": range(1, len(gen) + 1), **columns})
-        time = ("time", number(self.seconds.get("total"), ".2f", "s"))
-        return page(
-            facts([("case", self.case_name), *rows, time]), *sections, table, notes=self.notes
-        )
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(_OperatingPoint):
+class Result(_OperatingPoint, Drawn):
     """A verified dispatch with its bound, or why there is none: then the tables are None."""
 
     _kind = "solve"
@@ -136,6 +143,10 @@ class Result(_OperatingPoint):
     source: tuple[int, ...] | None = None
     sigma_ceiling: float | None = None
     """From `max_sigma` with the tight bound: a σ_min that no dispatch reaches."""
+    redispatch: RedispatchTable | None = None
+    """From the plain OPF, if σ_min or a loading margin was required."""
+    remedy: Remedy | None = None
+    """Without a dispatch: the limits whose easing gives one, if any were found."""
     _case: Case | None = None
 
     @property
@@ -145,6 +156,16 @@ class Result(_OperatingPoint):
     @property
     def _holds_margins(self) -> bool:
         return self.loading_margin_required is not None or self.outage_margin_required is not None
+
+    @property
+    def _is_constrained(self) -> bool:
+        return self.sigma_required is not None or self._holds_margins
+
+    @property
+    def binding_table(self) -> BindingTable:
+        """`binding` with each limit's price, the dearest first."""
+        tables = {name: getattr(self, name) for name in ("bus", "gen", "branch", "dcline")}
+        return binding_table(self.binding, tables, self._element)
 
     def to_case(self, case: Case | None = None) -> Case:
         """The case with this dispatch in it. A result read from JSON must be given its case."""
@@ -164,81 +185,26 @@ class Result(_OperatingPoint):
             refuse_input(path, self._case.source)
         self.to_json(path)
 
+    def to_pandapower(self, net: Any) -> Any:
+        """A copy of the net that was solved, with this dispatch as its set points.
+
+        Its `res_` tables are from `runpp`, whose voltages are checked against this result's.
+        """
+        if not is_pandapower_net(net):
+            raise OptionError(f"net must be a pandapower net, not {type(net).__name__}")
+        solved = self.to_case(from_pandapower(net))
+        return solved_net(net, solved, None if self.bus is None else self.bus.added_mvar, self.cost)
+
+    def _tables(self) -> dict[str, Table]:
+        return super()._tables() | {"binding": self.binding_table}
+
     def _page(self) -> Page:
-        unit = self.cost_unit
-        constrained = self.verified and (self.sigma_required is not None or self._holds_margins)
-        binding = Counter(limit.kind for limit in self.binding)
-        source = f" ({self.bound} relaxation, {self.solver})"
-        bound = None if self.lower_bound is None else number(self.lower_bound, ".4f", unit) + source
-        return self._report(
-            ("status", self.status + (f": {self.message}" if self.message else "")),
-            ("cost", number(self.cost, ".4f", unit)),
-            ("lower bound", bound or ("none" if self.verified else None)),
-            ("gap", None if self.gap is None else f"{100 * self.gap:.4f} %"),
-            ("sigma_min before", number(self.opf_sigma) if self.opf_sigma is not None else None),
-            (
-                "sigma required",
-                None if self.sigma_required is None else number(self.sigma_required),
-            ),
-            (
-                "sigma_min after" if self.verified else "best sigma_min",
-                None if self._holds_margins and self.sigma_min is None else number(self.sigma_min),
-            ),
-            (
-                "proved out of reach",
-                None if self.sigma_ceiling is None else f"sigma_min >= {self.sigma_ceiling:.6g}",
-            ),
-            *self._margin_facts(),
-            (
-                "cost of stability",
-                number(self.stability_cost, ".4f", unit) if constrained else None,
-            ),
-            ("price of sigma", number(self.sigma_price, ".6g", unit) if self.sigma_price else None),
-            (
-                "price of margin",
-                None
-                if self.margin_price is None
-                else f"{self.margin_price:.2f} {unit} for each further per cent",
-            ),
-            ("binding limits", ", ".join(f"{n} {kind}" for kind, n in binding.items()) or None),
-            sections=[
-                *self._capacitors(),
-                *(outage_sections(self.outages, unit) if self.outages else ()),
-            ],
-        )
+        return dispatch_page(self)
 
-    def _margin_facts(self) -> list[tuple[str, str | None]]:
-        intact, after = self.loading_margin_required, self.outage_margin_required
-        stressed = None
-        if self.stressed_vm_min is not None:
-            excess = f"{self.stressed_above_pmax_mw:.1f} MW above PMAX"
-            stressed = f"lowest voltage {self.stressed_vm_min:.4f} pu, {excess}"
-        return [
-            (
-                "loading margin before",
-                margin_text(self.opf_loading_margin, self.opf_loading_margin_mw),
-            ),
-            ("loading margin required", margin_text(intact, None)),
-            (
-                f"loading margin {'after' if self.verified else 'at best'}",
-                margin_text(self.loading_margin, self.loading_margin_mw),
-            ),
-            ("at the required margin", stressed),
-            ("outages", outage_counts(self.outages) if self.outages else None),
-            ("outage margin required", margin_text(after, None)),
-            ("outage margin, worst", margin_text(self.outage_margin, self.outage_margin_mw)),
-            ("load shed", f"{self.shed_mw:.2f} MW of dispatchable load" if self.shed_mw else None),
-            (
-                "capacitors added",
-                None if self.added_mvar is None else f"{self.added_mvar:.2f} MVAr",
-            ),
-        ]
-
-    def _capacitors(self) -> list[Block]:
-        if self.bus is None or self.bus.added_mvar is None or not self.added_mvar:
-            return []
-        added = self.bus.added_mvar
-        return [grid({"capacitor at bus": self.bus.id[added > 0], "MVAr": added[added > 0]})]
+    def _figure(self) -> Figure:
+        if self.bus is None or self.gen is None:
+            raise ResultError("there is no dispatch, so there is nothing to draw")
+        return plot_dispatch(self.case_name, self.bus, self.gen, self.redispatch)
 
     def __repr__(self) -> str:
         values = f"cost {number(self.cost, '.8g')}, sigma_min {number(self.sigma_min)}"
@@ -282,7 +248,8 @@ class Relaxation(_OperatingPoint):
         required, true = self.sigma_required, self.sigma_min
         slack = PENALTY_TOLERANCE if self.penalty_rounds else 0
         short = required is not None and true is not None and true < required * (1 - slack)
-        return self._report(
+        rows = [
+            ("case", self.case_name),
             ("status", f"{self.status} ({self.solver}, rounds: {self.rounds})"),
             ("objective", number(self.objective, ".4f", self.cost_unit)),
             ("lower bound", number(self.lower_bound, ".4f", self.cost_unit)),
@@ -291,7 +258,9 @@ class Relaxation(_OperatingPoint):
             ("power mismatch", number(self.mismatch_mva, ".3g", "MVA")),
             ("sigma required", number(required)),
             ("true sigma_min", number(true) + short * " (below what is required: use solve)"),
-        )
+            ("time", number(self.seconds.get("total"), ".2f", "s")),
+        ]
+        return page(facts(rows), gen_grid(self.gen), notes=self.notes)
 
     def _penalty_rows(self) -> list[tuple[str, str]]:
         if not self.penalty_rounds:
@@ -306,9 +275,3 @@ class Relaxation(_OperatingPoint):
         objective = number(self.objective, ".8g")
         sigmas = f"true sigma_min {number(self.sigma_min)} for {number(self.sigma_required)}"
         return f"<Relaxation {self.case_name}: {self.status}, objective {objective}, {sigmas}>"
-
-
-def load_result(source: PathLike | Mapping[str, Any]) -> Result | Relaxation:
-    """Read the JSON of `solve`, `max_sigma` or `relax`, from a file or already parsed."""
-    result: Result | Relaxation = read_document(source, Result, Relaxation)
-    return result

@@ -2,13 +2,19 @@
 
 from dataclasses import dataclass
 
+from vscopf._case.labels import row_label
 from vscopf._results.tables import Table
 from vscopf._support.arrays import Flags, Floats, Integers
 
+_MARGINS = ("loading_margin_required", "loading_margin", "outage_margin_required", "outage_margin")
 
-def outage_label(element: str, row: int, from_bus: int, to_bus: int) -> str:
-    buses = f"bus {from_bus}" if element == "gen" else f"{from_bus}-{to_bus}"
-    return f"{element} {row + 1} ({buses})"
+
+def outage_labels(table: Table) -> list[str]:
+    ends = zip(table["element"], table["row"], table["from_bus"], table["to_bus"], strict=True)
+    return [
+        row_label(element, row, buses[: 1 if element == "gen" else 2], table._origin(k))
+        for k, (element, row, *buses) in enumerate(ends)
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +29,8 @@ class NoseCurve(Table):
 
 @dataclass(frozen=True, eq=False)
 class SweepTable(Table):
+    _later_columns = (*_MARGINS, "penalised_cost")
+
     sigma_required: Floats
     margin: Floats
     """sigma_required / σ₁ − 1."""
@@ -44,6 +52,8 @@ class SweepTable(Table):
 
 @dataclass(frozen=True, eq=False)
 class ScenarioTable(Table):
+    _later_columns = _MARGINS
+
     name: tuple[str, ...]
     load_mw: Floats
     load_mvar: Floats
@@ -65,6 +75,8 @@ class ScenarioTable(Table):
 
 @dataclass(frozen=True, eq=False)
 class OutageTable(Table):
+    _later_columns = ("loading_margin", "loading_margin_mw")
+
     element: tuple[str, ...]
     """"branch" or "gen"."""
     row: Integers
@@ -84,9 +96,8 @@ class OutageTable(Table):
     loading_margin: Floats
     """λ at the nose after the outage; negative if today's load has no power flow."""
     loading_margin_mw: Floats
-
-    def _labels(self) -> list[str]:
-        return list(map(outage_label, self.element, self.row, self.from_bus, self.to_bus))
+    net_table: tuple[str, ...] | None = None
+    net_index: Integers | None = None
 
 
 @dataclass(frozen=True, eq=False)

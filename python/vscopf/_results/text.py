@@ -66,9 +66,7 @@ def facts(rows: Iterable[tuple[str, str | None]]) -> Facts:
     return Facts(tuple((label, value) for label, value in rows if value is not None))
 
 
-def grid(
-    columns: Mapping[str, Iterable[Any]], most_rows: int = 60, title: str = "", rest: str = ""
-) -> Grid:
+def grid(columns: Mapping[str, Any], most_rows: int = 60, title: str = "", rest: str = "") -> Grid:
     """Floats get two decimals; format others first."""
 
     def cell(value: Any) -> str:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from vscopf._case.case import Case
-from vscopf._case.columns import Branch, Gen
+from vscopf._case.labels import place
 from vscopf._grid.network import InjectorKind, Network
 
 Element = tuple[str, int]  # "branch" or "gen", and its row from 0
@@ -21,20 +21,11 @@ def spelling(outage: Outage) -> str:
 
 def label(outage: Outage, case: Case) -> str:
     """For reading: "branch 10 (6-8) + gen 2 (bus 2)"."""
-    return " + ".join(
-        f"{kind} {row + 1} ({place(buses_of((kind, row), case))})" for kind, row in outage
-    )
-
-
-def place(buses: tuple[int, ...]) -> str:
-    return "bus " * (len(buses) == 1) + "-".join(map(str, buses))
+    return " + ".join(case._label(*element) for element in outage)
 
 
 def buses_of(element: Element, case: Case) -> tuple[int, ...]:
-    kind, row = element
-    if kind == "gen":
-        return (int(case.gen[row, Gen.GEN_BUS]),)
-    return int(case.branch[row, Branch.F_BUS]), int(case.branch[row, Branch.T_BUS])
+    return tuple(map(int, case._buses(*element)))
 
 
 class Elements:

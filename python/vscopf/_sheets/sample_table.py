@@ -15,6 +15,7 @@ from vscopf._sheets.sheet import Sheet
 _WEIGHT = re.compile(
     r"(sample|scenario)?(weights?|probability|probabilities|prob|likelihood)(pct)?"
 )
+_NAME = re.compile("(sample|draw|reali[sz]ation)(name|id|no|number)?")
 _GENERATOR = {"gen", "generator", "unit"}
 _SOURCE = {*_GENERATOR, "wind", "solar", "sun", "pv", "available", "avail", "availability", "pmax"}
 _FILLERS = {"output", "power", "max", "p", "pg", "in", "at", "of", "bus", "row", "farm", "plant"}
@@ -38,6 +39,8 @@ class SampleHeadings(Headings):
         words = _words(heading)
         if _WEIGHT.fullmatch("".join(words).replace("%", "")):
             return Column("weight")
+        if _NAME.fullmatch("".join(words)):
+            return Column("scenario", plain=True)
         load = super().column(heading)
         if load.role or _SOURCE.isdisjoint(words) or _WEATHER.intersection(words):
             return load
@@ -56,8 +59,9 @@ class SampleReader(LoadReader):
         gens: dict[int, int] = {}
         for k in self._having("available"):
             if gens.setdefault(row := self._generator(self._sheet.header[k]), k) != k:
+                name = self._network.case._label("gen", row)
                 raise self._sheet.error(
-                    self._sheet.header_line, f"more than one column is for gen {row + 1}"
+                    self._sheet.header_line, f"more than one column is for {name}"
                 )
         loads = self.scenarios()
         weights = next((self._values[k] for k in self._having("weight")), None)

@@ -1,104 +1,25 @@
 """How far an operating point is from voltage collapse, and where it is weak."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from vscopf import _core
 from vscopf._case.load import CaseSource
 from vscopf._grid.network import Network, PvChoice
-from vscopf._grid.stress import BusChoice, Stress
-from vscopf._plots.analysis import plot_analysis
-from vscopf._plots.figure import Drawn, Figure
+from vscopf._grid.stress import BusChoice, Stress, chosen_buses
 from vscopf._results.result import Result
 from vscopf._results.study_tables import NoseCurve
-from vscopf._results.text import Grid, Page, facts, grid, number, page
-from vscopf._studies.power_flow import PowerFlow, described_flow, dispatched_network, stress_of
-from vscopf._support.arrays import Complexes, Floats
+from vscopf._studies import weak_points
+from vscopf._studies.analysis import Analysis
+from vscopf._studies.power_flow import described_flow, dispatched_network, stress_of
+from vscopf._support.arrays import Integers
 from vscopf._support.control import Control
-from vscopf._support.errors import ResultError
 from vscopf._workflow.solve import solve
 
-_SHOWN_BUSES = 10
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Analysis(PowerFlow, Drawn):
-    """A power flow with its weak buses and its distance to collapse."""
-
-    _kind = "analyze"
-
-    weak_buses: tuple[int, ...] = ()
-    """All but the slack, weakest first."""
-    participation: tuple[float, ...] = ()
-    """Each weak bus's share in the singular vectors of σ_min. They add up to 1."""
-    loading_margin: float | None = None
-    """λ at the nose, or None if none was found."""
-    loading_margin_mw: float | None = None
-    limited_by: Literal["nose", "reactive_limit"] | None = None
-    critical_bus: int | None = None
-    """Its voltage changes most on the way to the nose."""
-    curve: NoseCurve | None = None
-    cost: float | None = None
-    """Of the dispatch, if a result was analysed."""
-    cost_unit: str | None = None
-    plain: "Analysis | None" = None
-    """The same for the plain OPF, if the result holds a stability constraint."""
-    margin_gain_mw: float | None = None
-    """`loading_margin_mw` less that of `plain`. It can be negative."""
-
-    def _figure(self) -> Figure:
-        if self.curve is None:
-            raise ResultError("the power flow did not converge, so there is nothing to draw")
-        curves = {self._legend("stabilised, " if self.plain else ""): self.curve}
-        if self.plain is not None and self.plain.curve is not None:
-            curves[self.plain._legend("plain OPF, ")] = self.plain.curve
-        return plot_analysis(
-            self.case_name,
-            curves,
-            dict(zip(self.weak_buses, self.participation, strict=True)),
-        )
-
-    def _legend(self, name: str) -> str:
-        margin = self.loading_margin_mw
-        end = "no nose found" if margin is None else f"margin {margin:,.1f} MW"
-        return f"{name}bus {self.critical_bus}: {end}"
-
-    def _page(self) -> Page:
-        if not self.converged:
-            return super()._page()
-        margin = number(self.loading_margin, ".6f")
-        if self.limited_by is not None:
-            end = self.limited_by.replace("_", " ")
-            margin += f" ({self.loading_margin_mw:.2f} MW more load, at the {end})"
-        rows = [*self._facts(), ("loading margin", margin)]
-        rows.append(("critical bus", None if self.critical_bus is None else str(self.critical_bus)))
-        weak = {
-            "weakest buses": self.weak_buses[:_SHOWN_BUSES],
-            "share (%)": [100 * share for share in self.participation[:_SHOWN_BUSES]],
-        }
-        return page(facts(rows), self._comparison(), grid(weak), notes=self.notes)
-
-    def _comparison(self) -> Grid | None:
-        if self.plain is None:
-            return None
-        rows = {
-            f"cost ({self.cost_unit})": ("cost", ".4f"),
-            "sigma_min": ("sigma_min", ".6f"),
-            "loading margin": ("loading_margin", ".6f"),
-            "loading margin (MW)": ("loading_margin_mw", ".2f"),
-            "losses (MW)": ("loss_mw", ".2f"),
-        }
-        lines = []
-        for label, (name, layout) in rows.items():
-            before, after = getattr(self.plain, name), getattr(self, name)
-            change = None if before is None or after is None else after - before
-            cells = number(before, layout), number(after, layout), number(change, "+z" + layout)
-            lines.append((label, *cells))
-        headings = ("", "plain OPF", "stabilised", "change")
-        return grid(dict(zip(headings, zip(*lines, strict=True), strict=True)))
+_BEST_BUSES = 3  # whose curves are drawn unasked
 
 
 def analyze(
@@ -108,27 +29,33 @@ def analyze(
     reactive_limits: bool | None = None,
     sink: BusChoice = None,
     source: BusChoice = None,
+    buses: BusChoice = None,
     progress: bool | None = None,
 ) -> Analysis:
-    """Find σ_min, the weak buses and the loading margin of a case's power flow or of a result.
+    """Find the loading margin of a case's power flow or of a result, and what would raise it.
 
     A result that holds a stability constraint is compared with the plain OPF, which is solved
     for that. `pv` and `reactive_limits` are as in `power_flow`, and `sink` and `source` as in
     `solve`. A result that was solved for loading margins brings its own.
+
+    Args:
+        buses: Whose PV and QV curves to trace. By default, the three best for a capacitor.
     """
     network, control = dispatched_network(case, pv), Control()
     stress = stress_of(case, network, reactive_limits, None, sink, source)
-    analysis = control.run("analyze", progress, lambda: _analysis(network, stress, control))
+    chosen = None if buses is None else chosen_buses("buses", buses, network)
+    analysis = control.run("analyze", progress, lambda: _analysis(network, stress, chosen, control))
     if not isinstance(case, Result):
         return analysis
     analysis = replace(analysis, cost=case.cost, cost_unit=case.cost_unit)
-    if case.sigma_required is None and not case._holds_margins:
+    if not case._is_constrained:
         return analysis
     optimum = solve(
         case._case,
         pv=network.pv_buses,
         fixed_voltages=case.fixed_voltages,
         solver="native",
+        remedy=False,
         progress=progress,
     )
     if not optimum.verified:
@@ -138,6 +65,7 @@ def analyze(
         reactive_limits=stress.reactive_limits,
         sink=stress.sink,
         source=stress.source,
+        buses=chosen,
         progress=progress,
     )
     before, after = plain.loading_margin_mw, analysis.loading_margin_mw
@@ -145,15 +73,31 @@ def analyze(
     return replace(analysis, plain=plain, margin_gain_mw=gain)
 
 
-def _analysis(network: Network, stress: Stress, control: Control) -> Analysis:
-    control.report("power flow and continuation")
-    tracer = _core.MarginTracer(network.grid, stress.to_core(network))
-    margin = tracer.margin(_core.Outage(), math.inf, True, control.stopped)
-    analysis = Analysis(**vars(described_flow(network, margin, stress.reactive_limits)))
+def _analysis(
+    network: Network, stress: Stress, chosen: tuple[int, ...] | None, control: Control
+) -> Analysis:
+    tracers, margins = {}, {}
+    for limits in (True, False):
+        control.report(f"continuation {'with' if limits else 'without'} reactive limits")
+        core = replace(stress, reactive_limits=limits).to_core(network)
+        tracer = tracers[limits] = _core.MarginTracer(network.grid, core)
+        keep_points = limits or not stress.reactive_limits
+        margins[limits] = tracer.margin(_core.Outage(), math.inf, keep_points, control.stopped)
+    control.report("sensitivities and curves")
+    tracer, margin = tracers[stress.reactive_limits], margins[stress.reactive_limits]
+    analysis = Analysis(
+        **vars(described_flow(network, margin, stress.reactive_limits)),
+        **_end_of(network, margins[True], "margin_with_limits"),
+        **_end_of(network, margins[False], "margin_without_limits"),
+        sensitivity=weak_points.sensitivity_table(network, tracer, margin.curve),
+        reserves=weak_points.reserve_table(network, tracers[True], margins[True]),
+        sink=stress.sink,
+        source=stress.source,
+    )
     if not analysis.converged:
         return analysis
     if analysis.sigma_min:
-        shares = _participation(network, margin.today.voltage)
+        shares = weak_points.participation(network, margin.today.voltage)
         order = np.argsort(-shares, kind="stable")
         analysis = replace(
             analysis,
@@ -163,30 +107,56 @@ def _analysis(network: Network, stress: Stress, control: Control) -> Analysis:
 
     if (traced := margin.curve) is None:
         return replace(analysis, notes=(*analysis.notes, "the continuation found no start"))
-    load_mw = margin.load * network.case.base_mva
-    if points := traced.points:
-        loading, voltages = (np.array(column) for column in zip(*points, strict=True))
-        magnitudes = np.abs(voltages)
-        critical = np.abs(magnitudes[-1] - magnitudes[0]).argmax()
-        sigmas = [np.nan if control.stopped() else network.grid.sigma_min(v) for v in voltages]
-        curve = NoseCurve(
-            loading, (1 + loading) * load_mw, magnitudes[:, critical], np.array(sigmas)
-        )
-        analysis = replace(analysis, critical_bus=int(network.buses.id[critical]), curve=curve)
+    if traced.points:
+        analysis = _with_curves(analysis, network, tracer, margin, chosen, control)
     if (end := traced.end) not in ("nose", "reactive_limit"):
         note = f"the continuation found no nose; it ended at a loading of {traced.loading:.6g}"
         return replace(analysis, notes=(*analysis.notes, note))
+    return replace(analysis, **_end_of(network, margin, "loading_margin"), limited_by=end)
+
+
+def _end_of(network: Network, margin: _core.Margin, name: str) -> dict[str, Any]:
+    if margin.curve is None or margin.curve.end not in ("nose", "reactive_limit"):
+        return {}
+    loading = margin.curve.loading
+    return {name: loading, f"{name}_mw": loading * margin.load * network.case.base_mva}
+
+
+def _with_curves(
+    analysis: Analysis,
+    network: Network,
+    tracer: _core.MarginTracer,
+    margin: _core.Margin,
+    chosen: tuple[int, ...] | None,
+    control: Control,
+) -> Analysis:
+    assert margin.curve is not None
+    loading, voltages = (np.array(column) for column in zip(*margin.curve.points, strict=True))
+    magnitudes, ids = np.abs(voltages), network.buses.id
+    load_mw = (1 + loading) * margin.load * network.case.base_mva
+    critical = int(np.abs(magnitudes[-1] - magnitudes[0]).argmax())
+    sigmas = [np.nan if control.stopped() else network.grid.sigma_min(v) for v in voltages]
+    buses = _curve_buses(network, analysis, chosen, critical)
+    qv_curves = weak_points.qv_curves(network, tracer, margin.flow, buses, control)
+    holding = ", ".join(str(bus) for bus in chosen or () if bus not in qv_curves.bus)
+    note = f"a bus that holds its own voltage has no QV curve: {holding}"
     return replace(
         analysis,
-        loading_margin=traced.loading,
-        loading_margin_mw=traced.loading * load_mw,
-        limited_by=end,
+        critical_bus=int(ids[critical]),
+        curve=NoseCurve(loading, load_mw, magnitudes[:, critical], np.array(sigmas)),
+        pv_curves=weak_points.pv_curves(ids[buses], loading, load_mw, magnitudes[:, buses]),
+        qv_curves=qv_curves,
+        notes=(*analysis.notes, *[note] * bool(holding)),
     )
 
 
-def _participation(network: Network, voltage: Complexes) -> Floats:
-    """The left vector says where a change of power acts most, the right where voltage gives."""
-    triplet = network.grid.lowest_triplets(voltage, 1)
-    left, right = (np.hypot(*vector.reshape(2, -1)) for vector in (triplet.left, triplet.right))
-    shares: Floats = left * right / (left @ right)
-    return shares
+def _curve_buses(
+    network: Network, analysis: Analysis, chosen: tuple[int, ...] | None, critical: int
+) -> Integers:
+    bus = network.buses
+    if chosen is None:
+        ranked = bus.id[[critical]] if analysis.sensitivity is None else analysis.sensitivity.bus
+        free = ranked[np.isin(ranked, bus.id[~bus.regulates & ~bus.slack])]
+        chosen = tuple((free if len(free) else ranked)[:_BEST_BUSES])
+    by_id = np.argsort(bus.id)
+    return by_id[np.searchsorted(bus.id, chosen, sorter=by_id)]

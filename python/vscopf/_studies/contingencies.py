@@ -9,7 +9,7 @@ from vscopf._grid.limits import holds_sigma
 from vscopf._plots.figure import Drawn, Figure
 from vscopf._plots.studies import plot_contingencies
 from vscopf._results.documents import Document
-from vscopf._results.study_tables import OutageTable, ViolationTable
+from vscopf._results.study_tables import OutageTable, ViolationTable, outage_labels
 from vscopf._results.text import Page, facts, formatted, grid, page
 from vscopf._studies.power_flow import PowerFlow
 from vscopf._support.errors import ResultError
@@ -28,19 +28,22 @@ class Contingencies(Document, Drawn):
     intact: PowerFlow
     outages: OutageTable
     violations: ViolationTable
+    pickup: str | None = None
+    sink: tuple[int, ...] | None = None
+    source: tuple[int, ...] | None = None
 
     def _figure(self) -> Figure:
         if not self.intact.converged:
             raise ResultError("the power flow did not converge, so there is nothing to draw")
         levels = {"intact grid": self.intact.sigma_min, "required": self.sigma_required}
-        return plot_contingencies(self.case_name, self.outages, levels)
+        return plot_contingencies(self.case_name, self.outages, outage_labels(self.outages), levels)
 
     def _page(self) -> Page:
         if not self.intact.converged:
             return self.intact._page()
         table, labels, order = (
             self.outages,
-            self.outages._labels(),
+            outage_labels(self.outages),
             np.argsort(self.outages.loading_margin, kind="stable"),
         )
         status, traced = np.array(table.status), not np.isnan(table.loading_margin).all()
@@ -78,7 +81,8 @@ class Contingencies(Document, Drawn):
         for name, more in sections.items():
             if len(shown := order[status[order] == name]):
                 columns = {name: labels, **more}
-                grids.append(grid({h: np.array(c)[shown] for h, c in columns.items()}, _SHOWN))
+                columns = {heading: np.array(c)[shown] for heading, c in columns.items()}
+                grids.append(grid(columns, _SHOWN, rest="--csv, or .outages"))
         return page(facts(rows), *grids, notes=self.intact.notes)
 
     def __repr__(self) -> str:

@@ -18,7 +18,7 @@ from vscopf._parallel.journal import Record
 from vscopf._parallel.revisions import outage_revision
 from vscopf._parallel.runner import Runner, Study
 from vscopf._parallel.workers import Host, Work
-from vscopf._results.outage_records import cut_off, violation_table
+from vscopf._results.outage_records import cut_off, identity, violation_table
 from vscopf._results.result import Result
 from vscopf._results.study_tables import OutageTable
 from vscopf._results.tables import table_of
@@ -29,7 +29,7 @@ from vscopf._support.files import PathLike
 from vscopf._support.options import one_of
 
 SORT_CHOICES = ("sigma_min", "loading_margin")
-_WORST_FIRST = ("failed", "diverged", "islanded", "solved")
+_WORST_FIRST = ("failed", "diverged", "islanded", "solved", "stopped")
 
 
 def contingency(
@@ -81,26 +81,30 @@ def contingency(
     records = sorted(({**e, **r} for e, r in zip(elements, found, strict=True)), key=_severity)
     if by_margin:
         records.sort(key=_margin_rank)
-    violations = violation_table(records, intact.violations)
-    return Contingencies(
+    violations = violation_table(network.case, records, intact.violations)
+    result = Contingencies(
         case_name=network.case.name,
         sigma_required=case.sigma_required if isinstance(case, Result) else None,
         intact=replace(intact, notes=(*intact.notes, *runner.notes)),
         outages=table_of(OutageTable, records),
         violations=violations,
+        pickup=stress.pickup,
+        sink=stress.sink,
+        source=stress.source,
     )
+    return runner.finished(result)
 
 
 def _elements(network: Network) -> list[Record]:
-    bus, branch, unit = network.buses.id, network.branches, network.injectors
-    gens = np.flatnonzero(unit.kind == InjectorKind.GENERATOR)
+    unit = network.injectors
+    gens = np.flatnonzero(unit.kind == InjectorKind.GENERATOR).tolist()
     groups = (
-        ("branch", range(len(branch.row)), branch.row, branch.start, branch.end),
-        ("gen", gens.tolist(), unit.row, unit.bus, unit.bus),
+        ("branch", range(len(network.branches.row)), network.branches.row),
+        ("gen", gens, unit.row),
     )
     return [
-        {"element": name, "index": k, "row": row[k], "from_bus": bus[a[k]], "to_bus": bus[b[k]]}
-        for name, indices, row, a, b in groups
+        {**identity(network.case, name, rows[k]), "index": k}
+        for name, indices, rows in groups
         for k in indices
     ]
 

@@ -25,6 +25,18 @@ from vscopf._support.errors import ResultError
 from vscopf._support.options import non_negative, positive_integer
 
 
+@dataclass(frozen=True)
+class Mismatch:
+    """The power that one bus lacks."""
+
+    bus: int
+    mw: float
+    mvar: float
+
+    def __str__(self) -> str:
+        return f"{self.mw:z.4g} MW and {self.mvar:z.4g} MVAr at bus {self.bus}"
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PowerFlow(WithDispatch):
     """A solved power flow. Unless it `converged`, the values and the tables are None."""
@@ -45,6 +57,10 @@ class PowerFlow(WithDispatch):
     gen: GenTable | None = None
     branch: BranchTable | None = None
     notes: tuple[str, ...] = ()
+    worst_mismatch: Mismatch | None = None
+    """If it did not converge: where Newton's method came nearest to a solution."""
+    advice: tuple[str, ...] = ()
+    """What to try then."""
 
     def _facts(self) -> list[tuple[str, str | None]]:
         outcome = "converged" if self.converged else "did not converge"
@@ -54,9 +70,11 @@ class PowerFlow(WithDispatch):
             ("reactive limits", "enforced" if self.reactive_limits else "not enforced"),
         ]
         if self.bus is None:
-            return rows
+            mismatch = str(self.worst_mismatch) if self.worst_mismatch else None
+            steps = (("" if k else "what to try", step) for k, step in enumerate(self.advice))
+            return [*rows, ("worst mismatch", mismatch), *steps]
         vm, bus = min(pair for pair in zip(self.bus.vm, self.bus.id, strict=True) if pair[0] > 0)
-        worst = f", worst {limit_text(self.violations[0])}" if self.violations else ""
+        worst = "".join(f", worst {limit_text(v, self._element(v))}" for v in self.violations[:1])
         return [
             *rows,
             ("lowest voltage", f"{vm:.4f} pu at bus {bus}"),
@@ -143,7 +161,33 @@ def described_flow(network: Network, margin: _core.Margin, reactive_limits: bool
         gen=gen_table(network, today.outputs) if solved else None,
         branch=branch_table(network, today.voltage) if solved else None,
         notes=(*network.case.notes, *network.grid.warnings, *_flow_notes(network, margin.flow)),
+        worst_mismatch=None if solved else _worst_mismatch(network, margin.flow),
+        advice=() if solved else _advice(margin.flow, reactive_limits),
     )
+
+
+def _worst_mismatch(network: Network, flow: _core.Flow) -> Mismatch | None:
+    if flow.worst_bus < 0 or flow.collapsed is not None:
+        return None
+    power = flow.worst_mismatch * network.case.base_mva
+    return Mismatch(int(network.buses.id[flow.worst_bus]), power.real, power.imag)
+
+
+def _advice(flow: _core.Flow, reactive_limits: bool) -> tuple[str, ...]:
+    redispatch = "solve, which chooses outputs and set points itself and names limits in the way"
+    if flow.short_curve is None:
+        steps = [
+            "check the data near the worst mismatch: units, impedances, taps and set points",
+            "in power_flow, more max_iterations or a wider tolerance",
+        ]
+    else:
+        share = math.floor(100 * (1 + flow.short_curve.loading)) / 100
+        steps = [
+            f"less load: with generation lowered alike, {100 * share:.0f} % of it has a power flow",
+            "capacitors, which analyze ranks by bus and reinforce sizes",
+        ]
+    limits = ["without reactive limits, to see whether they are the cause"] * reactive_limits
+    return (*steps, *limits, redispatch)
 
 
 def _flow_notes(network: Network, flow: _core.Flow) -> list[str]:

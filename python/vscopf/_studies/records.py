@@ -47,6 +47,11 @@ class Dispatches(Document):
     vg: Floats
     """The voltage magnitude at each generator's bus."""
     notes: tuple[str, ...]
+    reactive_limits: bool | None = None
+    """With `pickup`, `sink` and `source`: what the loading margins mean."""
+    pickup: str | None = None
+    sink: tuple[int, ...] | None = None
+    source: tuple[int, ...] | None = None
 
 
 def dispatch_record(result: Result) -> Record:

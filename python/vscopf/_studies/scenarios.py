@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from vscopf._case.case import Case
 from vscopf._case.load import CaseSource
@@ -34,8 +37,11 @@ from vscopf._studies.solving import checked, identity, item_execution, item_job,
 from vscopf._support.files import PathLike
 from vscopf._support.options import GAP_TOLERANCE, non_negative, threshold
 from vscopf._workflow.job import BoundChoice, Options
+from vscopf._workflow.remedy import with_remedy
 from vscopf._workflow.requirements import Requirements, checked_requirements
 from vscopf._workflow.solve import cheapest_dispatch
+
+_ALL_ROWS, _SHOWN, _CAUSES = 30, 20, 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,7 +58,7 @@ class Scenarios(Dispatches, Drawn):
     def _page(self) -> Page:
         table = self.scenarios
         counts = ", ".join(f"{n} {status}" for status, n in Counter(table.status).items())
-        columns = {
+        columns: dict[str, Any] = {
             "scenario": table.name,
             "load (MW)": table.load_mw,
             "load (MVAr)": table.load_mvar,
@@ -63,14 +69,19 @@ class Scenarios(Dispatches, Drawn):
             "sigma_min": formatted(table.sigma_min, ".6f"),
             **margin_columns(table),
         }
-        rows = zip(table.name, table.status, table.message, strict=True)
-        failures = [
-            f"{name}: {message}"
-            for name, status, message in rows
-            if status == "failed" or "in the way" in message
-        ]
         heading = facts([("case", self.case_name), ("scenarios", f"{len(table)}: {counts}")])
-        return page(heading, grid(columns), notes=[*self.notes, *failures])
+        unmet = np.flatnonzero(np.isnan(table.cost) & (np.array(table.status) != "stopped"))
+        causes = [f"{table.name[k]}: {table.message[k]}" for k in unmet[:_CAUSES]]
+        if len(unmet) > _CAUSES:
+            causes.append(f"the table's column message has {len(unmet) - _CAUSES} more causes")
+        if len(table) <= _ALL_ROWS:
+            return page(heading, grid(columns), notes=[*self.notes, *causes])
+        order = np.argsort(-np.nan_to_num(table.cost, nan=np.inf), kind="stable")
+        order = order[np.argsort(np.array(table.status)[order] == "stopped", kind="stable")]
+        columns = {title: np.array(column)[order] for title, column in columns.items()}
+        title = "those without a dispatch, then the dearest"
+        shown = grid(columns, _SHOWN, title, "--csv, or .scenarios")
+        return page(heading, shown, notes=[*self.notes, *causes])
 
     def __repr__(self) -> str:
         return f"<Scenarios {self.case_name}: {len(self.scenarios)} scenarios>"
@@ -141,11 +152,13 @@ def scenarios(
     for (name, scenario), key in zip(table.items(), keys, strict=True):
         mw, mvar = scenario.columns_of(network.case)[network.buses.row].sum(axis=0)
         records.append({**found[key], "name": name, "load_mw": mw, "load_mvar": mvar})
-    return Scenarios(
+    result = Scenarios(
         **description(network),
         **dispatch_fields(network.case, records, *notes, *runner.notes),
+        **vars(required.stress),
         scenarios=table_of(ScenarioTable, records),
     )
+    return runner.finished(result)
 
 
 def _scenario_work(
@@ -159,8 +172,8 @@ def _scenario_work(
 ) -> Work:
     def work(loads: Loads) -> Record:
         job = item_job(loads.applied_to(case), solving, host, time_limit)
-        return dispatch_record(
-            cheapest_dispatch(job, sigma, margin, required, item_execution(host))
-        )
+        execution = item_execution(host)
+        dispatch = partial(cheapest_dispatch, job, sigma, margin, required, execution)
+        return dispatch_record(with_remedy(job, dispatch, required, execution))
 
     return work

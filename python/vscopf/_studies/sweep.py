@@ -90,7 +90,9 @@ class Sweep(Dispatches, Drawn):
             **margin_columns(points),
         }
         notes = dict.fromkeys([*self.notes, *filter(None, points.message)])
-        return page(facts([("case", self.case_name)]), grid(columns), notes=notes)
+        return page(
+            facts([("case", self.case_name)]), grid(columns, rest="--csv, or .points"), notes=notes
+        )
 
     def __repr__(self) -> str:
         return f"<Sweep {self.case_name}: {len(self.points)} points>"
@@ -206,14 +208,16 @@ def sweep(
     for record in records:
         if first and record.get("sigma_required") is not None:
             record["margin"] = record["sigma_required"] / first - 1
-    return Sweep(
+    result = Sweep(
         **description(network),
         **dispatch_fields(network.case, records, *runner.notes),
         opf_cost=plain.get("opf_cost", plain.get("cost")),
         opf_sigma=first,
         points=table_of(SweepTable, records),
         over=axis,
+        **vars(required.stress),
     )
+    return runner.finished(result)
 
 
 def _axis_and_levels(
@@ -307,7 +311,7 @@ def _sweep_work(case: Case, solving: Options, plan: _Plan, host: Host) -> Work:
 
 def _share_findings(records: list[Record], gap_tolerance: float, cost_scale: float = 0.0) -> None:
     """A dispatch also holds every lower level, and a bound or a proof every higher one."""
-    done = [record for record in records if record["status"] != "failed"]
+    done = [record for record in records if record["status"] not in ("failed", "stopped")]
     for higher, lower in zip(done[:0:-1], done[-2::-1], strict=True):
         if higher["cost"] is not None and (lower["cost"] is None or higher["cost"] < lower["cost"]):
             lower.update({name: higher.get(name) for name in _DISPATCH}, message="")

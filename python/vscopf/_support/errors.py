@@ -33,7 +33,9 @@ class CaseWarning(UserWarning):
     """A case was read with an assumption or a loss that the user should know of."""
 
 
-def with_partial(interrupt: KeyboardInterrupt, result: object) -> KeyboardInterrupt:
+def with_partial(
+    interrupt: KeyboardInterrupt, result: object, journal: object = None
+) -> KeyboardInterrupt:
     """Gives Ctrl-C a study's result so far, as `partial`. A subclass would change the exit code."""
-    vars(interrupt)["partial"] = result
+    vars(interrupt).update(partial=result, _journal=journal)
     return interrupt

@@ -2,12 +2,15 @@
 
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 logger = logging.getLogger("vscopf")
 
 Report = Callable[[str], None]
+
+_TICK_SECONDS = 0.5
 
 
 @contextmanager
@@ -32,4 +35,15 @@ def progress_line(title: str, show: bool | None, total: int | None = None) -> It
             line.update()
             line.set_postfix_str(message)
 
-        yield report
+        def keep_the_clock_running() -> None:
+            while not ended.wait(_TICK_SECONDS):
+                line.refresh()
+
+        ended = threading.Event()
+        clock = threading.Thread(target=keep_the_clock_running, daemon=True)
+        clock.start()
+        try:
+            yield report
+        finally:
+            ended.set()
+            clock.join()

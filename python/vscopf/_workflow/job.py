@@ -47,7 +47,7 @@ class Job:
     def __init__(
         self, case: CaseSource, options: Options, control: Control, warn: bool = True
     ) -> None:
-        self.control = control
+        self.control, self.options = control, options
         bound = BOUND_CHOICES.index(one_of("bound", options.bound, BOUND_CHOICES))
         gap_tolerance = non_negative("gap_tolerance", options.gap_tolerance)
         with control.stage("import"):
@@ -94,9 +94,11 @@ class Job:
             )
         self.dispatcher.find_optima(first)
 
-    def result(self, answer: _core.Answer) -> Result:
+    def result(self, answer: _core.Answer, holds_margins: bool = False) -> Result:
+        constrained = holds_margins or answer.sigma_required is not None
+        optimum = self.dispatcher.plain_optimum if constrained else None
         with self.control.stage("verify"):
-            result = result_of(self.network, answer)
+            result = result_of(self.network, answer, None if optimum is None else optimum[1])
         return replace(result, seconds=self.control.seconds())
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from vscopf._support.control import Control
 from vscopf._support.errors import OptionError
 from vscopf._support.options import GAP_TOLERANCE, non_negative
 from vscopf._workflow.job import BoundChoice, Job, Options
+from vscopf._workflow.remedy import with_plain_remedy
 from vscopf._workflow.requirements import Requirements, checked_requirements
 from vscopf._workflow.screening import Execution
 from vscopf._workflow.secure import SecureJob
@@ -64,7 +66,7 @@ def max_loading(
         job.find_optima()
         return largest_margin(job, required, execution)
 
-    return job.control.run("max-loading", progress, work)
+    return job.control.run("max-loading", progress, partial(with_plain_remedy, job, work))
 
 
 def largest_margin(job: Job, required: Requirements, execution: Execution) -> Result:
@@ -161,6 +163,8 @@ def _candidates(network: Network, choice: BusChoice) -> list[int]:
         if choice is None
         else np.isin(bus.id, chosen_buses("candidates", choice, network))
     )
+    if choice is None and (origins := network.case._origins):  # Nothing connects inside an element.
+        chosen &= [bool(origins.bus[row][0]) for row in bus.row]
     if not chosen.any():
         raise OptionError("candidates: the case has no PQ bus, so name the buses")
     return [int(index) for index in np.flatnonzero(chosen)]

@@ -57,3 +57,15 @@ def core_outage(network: Network, outage: Outage) -> _core.Outage:
         for kind, rows in (("branch", network.branches.row), ("gen", gens))
     )
     return _core.Outage(branches, injectors)
+
+
+def outage_kinds(network: Network, required: Requirements) -> dict[Outage, str]:
+    return {o: _core.outage_kind(network.grid, core_outage(network, o)) for o in required.outages}
+
+
+def held_margins(required: Requirements, kinds: dict[Outage, str]) -> list[tuple[Outage, float]]:
+    """Each outage that can be held with its target, and last the intact grid's."""
+    margins = [(o, required.outage_margin or 0.0) for o, kind in kinds.items() if kind == "held"]
+    if required.loading_margin is not None:
+        margins.append(((), required.loading_margin))
+    return margins

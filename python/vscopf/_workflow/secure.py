@@ -6,19 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from vscopf import _core
-from vscopf._case.columns import Branch, Gen
-from vscopf._grid.network import Network
+from vscopf._case.case import Case
 from vscopf._parallel.journal import Record
 from vscopf._results.answers import description
 from vscopf._results.margins import MarginTable
-from vscopf._results.outage_records import cut_off, violation_table
+from vscopf._results.outage_records import cut_off, identity, violation_table
 from vscopf._results.result import Result
 from vscopf._results.tables import table_of
-from vscopf._sheets.outage_list import Outage, spelling
-from vscopf._support.arrays import Complexes, Floats
+from vscopf._sheets.outage_elements import Outage, label, spelling
+from vscopf._support.arrays import Complexes
 from vscopf._workflow.intact_margin import with_intact_margins
 from vscopf._workflow.job import Job
-from vscopf._workflow.requirements import Requirements, core_outage
+from vscopf._workflow.requirements import Requirements, core_outage, held_margins, outage_kinds
 from vscopf._workflow.screening import Execution, Screening
 
 _JUST_BELOW = 1e-6
@@ -29,18 +28,13 @@ class SecureJob:
 
     def __init__(self, job: Job, required: Requirements, execution: Execution) -> None:
         self._job, self._network, self._required = job, job.network, required
-        outages = {outage: core_outage(job.network, outage) for outage in ((), *required.outages)}
-        self._kinds = {o: _core.outage_kind(job.network.grid, outages[o]) for o in required.outages}
-        margins = [
-            (o, required.outage_margin or 0.0) for o, kind in self._kinds.items() if kind == "held"
-        ]
-        if required.loading_margin is not None:
-            margins.append(((), required.loading_margin))
+        self._kinds = outage_kinds(job.network, required)
+        margins = held_margins(required, self._kinds)
         self._screening = Screening(job.network, required.stress, margins, execution, job.control)
         self._stress = required.stress.to_core(job.network)
         self._core = _core.SecureDispatcher(
             job.dispatcher,
-            [(outages[o], target) for o, target in margins],
+            [(core_outage(job.network, o), target) for o, target in margins],
             self._stress,
             self._screening,
         )
@@ -88,7 +82,7 @@ class SecureJob:
         return self._finished(self._unmet(result, best.tolist(), short, False))
 
     def _result(self, answer: _core.SecureAnswer, afresh: bool = False) -> Result:
-        result = self._job.result(answer)
+        result = self._job.result(answer, bool(self._required))
         if (found := answer.dispatch) is None:
             return self._finished(
                 self._unmet(result, answer.reached, answer.binding, answer.only_together)
@@ -186,12 +180,12 @@ class SecureJob:
         records = [
             {
                 "status": "unknown" if kind == "held" else kind,
-                **_identity(self._network, outage),
+                **_identity(network.case, outage),
                 **rows.get(outage, {}),
             }
             for outage, kind in self._kinds.items()
         ]
-        violations = violation_table(records, known=())
+        violations = violation_table(network.case, records, known=())
         return replace(result, outages=table_of(MarginTable, records), outage_violations=violations)
 
     def _finished(self, result: Result) -> Result:
@@ -206,19 +200,6 @@ class SecureJob:
         )
 
 
-def _identity(network: Network, outage: Outage) -> Record:
-    (element, row), case = outage[0], network.case
-    buses: Floats = (
-        case.gen[row, [Gen.GEN_BUS] * 2]
-        if element == "gen"
-        else case.branch[row, [Branch.F_BUS, Branch.T_BUS]]
-    )
-    if len(outage) > 1:
-        element, row, buses = "several", -1, np.zeros(2)
-    return {
-        "name": spelling(outage),
-        "element": element,
-        "row": row,
-        "from_bus": int(buses[0]),
-        "to_bus": int(buses[1]),
-    }
+def _identity(case: Case, outage: Outage) -> Record:
+    one = identity(case, *outage[0]) if len(outage) == 1 else {"element": "several", "row": -1}
+    return {"name": spelling(outage), "lost": label(outage, case), **one}

@@ -19,6 +19,7 @@ from vscopf._support.errors import OptionError
 from vscopf._support.options import GAP_TOLERANCE, threshold
 from vscopf._workflow.intact_margin import result_with_margins
 from vscopf._workflow.job import BoundChoice, Job, Options
+from vscopf._workflow.remedy import with_plain_remedy, with_remedy
 from vscopf._workflow.requirements import Requirements, checked_requirements
 from vscopf._workflow.screening import Execution
 from vscopf._workflow.secure import SecureJob
@@ -44,6 +45,7 @@ def solve(
     bound: BoundChoice = "auto",
     gap_tolerance: float = GAP_TOLERANCE,
     warm_start: Result | Relaxation | None = None,
+    remedy: bool = True,
     time_limit: float | None = None,
     memory_limit_mb: float | None = None,
     threads: int | None = None,
@@ -74,6 +76,7 @@ def solve(
             quick and the plain bound leaves a gap. "tight" works to close the gap, on small grids.
         gap_tolerance: The largest gap that is called optimal.
         warm_start: An earlier result on the same buses and generators.
+        remedy: Whether, without a dispatch, to look for the limits whose easing would give one.
         time_limit: Seconds, after which the best verified point so far is returned.
         memory_limit_mb: For a conic solve. By default, what the machine has free.
         threads: For a conic solve. By default, chosen by its size.
@@ -99,9 +102,10 @@ def solve(
         sink,
         source,
     )
-    work = partial(
-        cheapest_dispatch, job, sigma, margin, required, Execution(executor, workers), warm
-    )
+    execution = Execution(executor, workers)
+    work = partial(cheapest_dispatch, job, sigma, margin, required, execution, warm)
+    if remedy:
+        work = partial(with_remedy, job, work, required, execution)
     return job.control.run("solve", progress, work)
 
 
@@ -151,7 +155,7 @@ def max_sigma(
         job.find_optima()
         return result_with_margins(job, job.dispatcher.at_peak(), Stress(reactive_limits=True))
 
-    return job.control.run("max-sigma", progress, work)
+    return job.control.run("max-sigma", progress, partial(with_plain_remedy, job, work))
 
 
 def _start_from(job: Job, earlier: Result | Relaxation) -> _core.Values:

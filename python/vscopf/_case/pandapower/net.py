@@ -6,6 +6,7 @@ import numpy as np
 
 from vscopf._case.case import Case
 from vscopf._case.columns import Branch, Bus, BusType, DcLine, Gen
+from vscopf._case.labels import Origin, Origins
 from vscopf._case.pandapower.build import build_tables, model_options
 from vscopf._case.pandapower.columns import (
     FIRST_EXTRA,
@@ -38,7 +39,8 @@ def from_pandapower(net: Any) -> Case:
     shunt_notes = move_shunt_parts(extra, bus, branch, net.sn_mva)
     # Fusing buses leaves rows that nothing refers to.
     used = np.isin(numbers, np.append(numbers[lookups["bus"][net.bus.index]], branch[:, :2]))
-    gencost = cost_table(net, _gen_rows(net, built), len(gen))
+    gen_rows = _gen_rows(net, built)
+    gencost = cost_table(net, gen_rows, len(gen))
     dc_rows = {("dcline", index): row for row, index in enumerate(net.dcline.index)}
     dclinecost = cost_table(net, dc_rows, len(dcline))
     if len(dclinecost) and not len(gencost):
@@ -51,6 +53,7 @@ def from_pandapower(net: Any) -> Case:
         "reactive costs of DC lines": len(dclinecost) > len(dcline),
     }
     order = np.flatnonzero(used)[np.argsort(numbers[used])]
+    ids = numbers[order].tolist()
     return Case(
         name=str(net.name or "pandapower"),
         base_mva=net.sn_mva,
@@ -68,7 +71,31 @@ def from_pandapower(net: Any) -> Case:
             *dc_notes,
             *shunt_notes,
         ),
+        _origins=Origins(
+            tuple(("bus", n - 1) if n - 1 in net.bus.index else ("", -1) for n in ids),
+            tuple((kind, int(index)) for kind, index in sorted(gen_rows, key=gen_rows.__getitem__)),
+            _branch_origins(built),
+            tuple(("dcline", int(index)) for index in net.dcline.index),
+        ),
     )
+
+
+def bus_numbers(net: Any) -> Integers:
+    """For each bus of the net, its number in the case."""
+    built = build_tables(net)
+    numbers: Integers = _bus_table(built)[1][built._pd2ppc_lookups["bus"][net.bus.index]]
+    return numbers
+
+
+def _branch_origins(built: Any) -> tuple[Origin, ...]:
+    origins: list[Origin] = []
+    for kind, (first, end) in sorted(built._pd2ppc_lookups["branch"].items(), key=lambda s: s[1]):
+        index = built[kind].index
+        if kind == "switch":
+            index = index[built._impedance_bb_switches]
+        # A three-winding transformer has a row for each winding, winding by winding.
+        origins += ((kind, int(k)) for k in np.resize(index, end - first))
+    return tuple(origins)
 
 
 def _bus_table(built: Any) -> tuple[Floats, Integers, list[str]]:

@@ -11,7 +11,7 @@ from vscopf._results.documents import Document
 from vscopf._results.text import Page, grid, page
 from vscopf._studies.paper.experiments import EXPERIMENTS, new_systems
 from vscopf._studies.paper.systems import ASSUMED_MARGIN, WIDENED_VMIN
-from vscopf._support.errors import MissingExtraError, OptionError, SolverError
+from vscopf._support.errors import MissingExtraError, OptionError, SolverError, with_partial
 from vscopf._support.files import PathLike, make_folder, write_csv, write_whole
 from vscopf._support.options import one_of
 from vscopf._support.progress import progress_line
@@ -76,12 +76,16 @@ def paper(*, only: Iterable[str] | None = None, progress: bool | None = None) ->
     parts = tuple(EXPERIMENTS)
     wanted = set(parts) if only is None else {one_of("only", part, parts) for part in only}
     tables = {}
-    with progress_line("paper", progress) as report:
-        systems = new_systems(report)
-        for part in filter(wanted.__contains__, parts):
-            if not (rows := list(EXPERIMENTS[part][1](systems))):
-                raise SolverError(f"{part}: no relaxation was solved")
-            tables[part] = {name: [row[name] for row in rows] for name in rows[0]}
+    try:
+        with progress_line("paper", progress) as report:
+            systems = new_systems(report)
+            for part in filter(wanted.__contains__, parts):
+                if not (rows := list(EXPERIMENTS[part][1](systems))):
+                    raise SolverError(f"{part}: no relaxation was solved")
+                tables[part] = {name: [row[name] for row in rows] for name in rows[0]}
+    except KeyboardInterrupt as interrupt:
+        notes = (*_NOTES, "interrupted: later parts are missing")
+        raise with_partial(interrupt, Reproduction(tables=tables, notes=notes)) from None
     missing = _missing_plots() if wanted & set(FIGURES) else ()
     return Reproduction(tables=tables, notes=(*_NOTES, *missing))
 

@@ -31,7 +31,7 @@ class System:
     _solved: dict[object, Any] = field(default_factory=dict, init=False)
 
     def solve(self, margin: float | None = None, bound: str = "plain") -> Result:
-        return self._once(solve, margin=margin, bound=bound)
+        return self._once(solve, margin=margin, bound=bound, remedy=False)
 
     def relax(self, margin: float | None = None, rank_penalty: bool = False) -> Relaxation:
         if margin is None or (first := self.solve().sigma_min) is None:

@@ -192,11 +192,12 @@ class Planning:
 
     def _obstacles(self, checks: list[Record]) -> list[SampleDispatch]:
         """A fault names a sample only at the end of a search that ran its course."""
-        searched = self._planned and self._planned.local_solver and not self._job.control.stopped()
+        cut = self._job.control.stopped()
+        searched = self._planned and self._planned.local_solver and not cut
         samples = []
         for k, alone in enumerate(self._alone):
             status, message = "unknown", ""
-            if alone["status"] in ("infeasible", "unreached"):
+            if alone["status"] == "infeasible" or (alone["status"] == "unreached" and not cut):
                 status, message = alone["status"], alone["message"]
             elif searched and checks[k]["message"]:
                 status, message = "conflicting", checks[k]["message"]

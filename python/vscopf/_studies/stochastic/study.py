@@ -107,7 +107,7 @@ def stochastic(
     )
     copies = 1 + (sigma is not None or margin is not None) + (loading_margin is not None)
     seeds = np.random.SeedSequence(whole_number("seed", seed)).spawn(2)
-    grid, notes = network.case, []
+    grid, notes = network.case, list[str]()
     if loads is None:
         _refuse("a table of loads", weights=weights, available=available, holdout=holdout)
         count = whole_number("samples", _SAMPLES if samples is None else samples, 1)
