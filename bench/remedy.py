@@ -32,6 +32,7 @@ def main() -> None:
     rows = []
     for name in (case.name for case in baselines(report.arguments.buses, typical_only=True)):
         for cause, case, required in failures(vscopf.load_case(name)):
+            bare = vscopf.solve(case, **required, remedy=False, **OPTIONS)
             failed = vscopf.solve(case, **required, **OPTIONS)
             remedy, mended = failed.remedy, failed.verified
             if remedy is not None:
@@ -44,14 +45,18 @@ def main() -> None:
                     "status": failed.status,
                     "limits": remedy and len(remedy.limits),
                     "solves_afresh": mended,
-                    "remedy_s": failed.seconds.get("remedy", 0.0),
-                    "total_s": failed.seconds["total"],
+                    "seconds": failed.seconds["total"],
+                    "without_remedy": bare.seconds["total"],
                 }
             )
             report.row("Remedies", **rows[-1])
     failing = [row for row in rows if row["status"] == "unreached"]
     found = [row for row in failing if row["limits"]]
     print(f"median limits eased: {statistics.median(row['limits'] for row in found)}")
+    factors = [row["seconds"] / row["without_remedy"] for row in failing]
+    print(
+        f"time with over without: median {statistics.median(factors):.2f}, most {max(factors):.2f}"
+    )
     for claim, part, whole in (
         ("failures get a remedy", found, failing),
         ("eased cases solve afresh", [row for row in found if row["solves_afresh"]], found),

@@ -126,3 +126,8 @@ def test_the_worst_mismatch_is_at_the_faulty_bus():
     mismatch = vscopf.power_flow(replace(solved, bus=bus), max_iterations=1).worst_mismatch
     assert mismatch.bus == 7
     assert (mismatch.mw, mismatch.mvar) == pytest.approx((1e5, 2e4), rel=0.2)
+
+
+def test_a_curve_that_limits_cut_short_has_points_enough_to_draw():
+    loading = vscopf.analyze("case39", reactive_limits=True).curve.loading
+    assert 0 < np.diff(loading).min() < np.diff(loading).max() < loading[-1] / 20

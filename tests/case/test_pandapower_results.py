@@ -96,7 +96,7 @@ def test_outages_name_their_elements(net):
 
 def test_capacitors_become_shunts():
     net = networks.case9()
-    result = vscopf.reinforce(net, loading_margin=2.4, bound="none")
+    result = vscopf.reinforce(net, loading_margin=2.1, bound="none")
     solved = assert_reproduces(result, net)
     assert -solved.shunt.q_mvar.sum() == pytest.approx(result.added_mvar)
     assert result.added_mvar > 1

@@ -33,7 +33,7 @@ def plot_analysis(
     nose.set(title="the critical bus", xlabel=_LOAD, ylabel="voltage (pu)")
     nose.legend(fontsize="small", loc="lower left")
     sigma.set(title=f"{SIGMA_MIN} on the way", xlabel=_LOAD, ylabel=f"{SIGMA_MIN} (pu)")
-    sigma.set(ylim=(0, None))
+    sigma.set(ylim=(0, 1.05 * sigma.get_ylim()[1]))
     if sensitivity:
         buses = [f"bus {bus}" for bus in sensitivity.bus[:MOST_BARS]]
         values = sensitivity.mw_per_mvar[:MOST_BARS].clip(0)

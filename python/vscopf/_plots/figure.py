@@ -17,6 +17,7 @@ from vscopf._support.files import PathLike, write_whole
 SIGMA_MIN = r"$\sigma_\mathrm{min}$"
 SIGMA_C = r"$\sigma_c$"
 MOST_BARS = 15
+_FEWEST_SLOTS = 5  # so that a lone bar does not fill its panel
 
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -45,6 +46,7 @@ def panels(
 ) -> tuple[Figure, list[Axes]]:
     """A figure and its axes, each of `size` inches."""
     figure = figure_type()(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    figure.get_layout_engine().set(hspace=0.06, wspace=0.04)
     figure.suptitle(literal(title))
     axes = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel in axes:
@@ -59,8 +61,7 @@ def largest_bars(panel: Axes, names: Sequence[str], values: Floats, quantity: st
     order = np.argsort(-np.abs(values), kind="stable")[: min(np.count_nonzero(values), MOST_BARS)]
     panel.barh(range(len(order)), values[order], color=np.where(values[order] < 0, "C1", "C0"))
     panel.set_yticks(range(len(order)), [literal(names[k]) for k in order])
-    panel.invert_yaxis()
-    panel.set(xlabel=quantity)
+    panel.set(xlabel=quantity, ylim=(max(len(order), _FEWEST_SLOTS) - 0.4, -0.6))
     panel.locator_params(axis="x", nbins=5)
     if not len(order):
         panel.text(0.5, 0.5, "none", ha="center", transform=panel.transAxes)

@@ -30,6 +30,8 @@ def plot_stochastic(
             panel.plot(seen[0], values, "o", markersize=4)
             panel.set(xlabel="total load (MW)", ylabel=label)
         if sigma_required:
+            # Where it binds in every sample, the axis would otherwise magnify rounding.
+            sigma.set_ylim(0.999 * sigma_required, max(sigma.get_ylim()[1], 1.005 * sigma_required))
             sigma.axhline(sigma_required, color="k", linestyle=":", label="required")
             sigma.legend(fontsize="small")
         return figure

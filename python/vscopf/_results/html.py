@@ -2,11 +2,13 @@
 
 import base64
 from collections.abc import Iterable
+from dataclasses import replace
 from html import escape
 
 from vscopf._results.text import Block, Facts, Grid, Page
 
 _MOST_FOLDED = 500  # rows
+_SHORT_CELL = 32  # characters, up to which a cell is not broken
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; margin: 2em auto; max-width: 72em;
@@ -37,10 +39,14 @@ def element(tag: str, text: str, classes: str = "") -> str:
     return f"<{tag}{f' class={classes!r}' * bool(classes)}>{_text(text)}</{tag}>"
 
 
+def _cell(tag: str, text: str, side: str) -> str:
+    whole = ";white-space:nowrap" * (tag == "td" and len(text) <= _SHORT_CELL)
+    return f'<{tag} style="text-align:{side}{whole}">{_text(text)}</{tag}>'
+
+
 def _row(tags: Iterable[str], cells: Iterable[str], sides: Iterable[str]) -> str:
     parts = zip(tags, cells, sides, strict=True)
-    row = "".join(f'<{t} style="text-align:{side}">{_text(cell)}</{t}>' for t, cell, side in parts)
-    return f"<tr>{row}</tr>"
+    return f"<tr>{''.join(_cell(*part) for part in parts)}</tr>"
 
 
 def _table(grid: Grid, rows: Iterable[tuple[str, ...]]) -> str:
@@ -52,7 +58,7 @@ def _table(grid: Grid, rows: Iterable[tuple[str, ...]]) -> str:
 
 
 def block_html(block: Block, folded: bool = False) -> str:
-    """With `folded`, the rows that text leaves out can be unfolded."""
+    """With `folded`, the rows that text leaves out can be unfolded, for a reader with no other file."""
     if isinstance(block, str):
         return element("p", block)
     if isinstance(block, Facts):
@@ -63,7 +69,7 @@ def block_html(block: Block, folded: bool = False) -> str:
     if folded and (more := block.rows[shown : shown + _MOST_FOLDED]):
         summary = element("summary", f"the next {len(more)}")
         parts.append(f"<details>{summary}{_table(block, more)}</details>")
-        shown += len(more)
+        shown, block = shown + len(more), replace(block, rest="")
     if remainder := block.remainder(shown):
         parts.append(element("p", remainder))
     return f'<div class="table">{"".join(parts)}</div>'

@@ -78,7 +78,8 @@ class Analysis(PowerFlow, Drawn):
         return f"{name}bus {self.critical_bus}: {end}"
 
     def _page(self) -> Page:
-        rows = [*self._facts(), *self._margin_facts()]
+        weak = ", ".join(map(str, self.weak_buses[:_WEAK_BUSES])) or None
+        rows = [*self._facts(), ("  its weakest buses", weak), *self._margin_facts()]
         return page(facts(rows), *self._tables(), notes=self.notes)
 
     def _margin_facts(self) -> list[tuple[str, str | None]]:
@@ -88,10 +89,6 @@ class Analysis(PowerFlow, Drawn):
         limited = margin_text(self.margin_with_limits, self.margin_with_limits_mw)
         unlimited = margin_text(self.margin_without_limits, self.margin_without_limits_mw)
         return [
-            (
-                "weakest buses in its mode",
-                ", ".join(map(str, self.weak_buses[:_WEAK_BUSES])) or None,
-            ),
             ("loading margin", margin or ("none found" if self.converged else "none at this load")),
             ("  with reactive limits", limited),
             ("  without them", unlimited),

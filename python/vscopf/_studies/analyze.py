@@ -70,7 +70,9 @@ def analyze(
     )
     before, after = plain.loading_margin_mw, analysis.loading_margin_mw
     gain = None if before is None or after is None else after - before
-    return replace(analysis, plain=plain, margin_gain_mw=gain)
+    unaided = ["the curves and their table compare with a plain OPF that has no capacitors"]
+    notes = (*analysis.notes, *unaided * bool(case.added_mvar))
+    return replace(analysis, plain=plain, margin_gain_mw=gain, notes=notes)
 
 
 def _analysis(

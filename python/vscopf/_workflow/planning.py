@@ -144,14 +144,17 @@ def reinforce(
         if (sized := sizing.least_capacitors(buses, largest)) is None:
             return sizing.without_capacitors()
         sizes = sized.capacitors if len(sized.capacitors) else np.zeros(len(network.buses.id))
-        added, table = network.by_bus_row(sizes) * base, network.case.bus.copy()
-        table[:, Bus.BS] += added
-        reinforced = Job(replace(network.case, bus=table), options, job.control, warn=False)
+        added = network.by_bus_row(sizes) * base
+        with_them = network.case.add_shunt(network.case.bus[:, Bus.BUS_I], mvar=added)
+        reinforced = Job(with_them, options, job.control, warn=False)
         reinforced.find_optima()
         known = _core.Schedule(sized.voltage, sized.outputs, np.zeros(0))
         result = SecureJob(reinforced, required, execution).cheapest(None, fallback=known)
         bus = result.bus and replace(result.bus, added_mvar=added)
-        return replace(result, bus=bus, added_mvar=float(added.sum()), _case=network.case)
+        aided = ["the plain OPF, the bound and the redispatch are of the grid with the capacitors"]
+        notes = (*result.notes, *aided * bool(added.any()))
+        total = float(added.sum())
+        return replace(result, bus=bus, added_mvar=total, notes=notes, _case=network.case)
 
     return job.control.run("reinforce", progress, work)
 

@@ -12,6 +12,7 @@ namespace {
 constexpr NewtonSettings kCorrector{1e-8, 8, true};
 constexpr int kLocatingSteps = 60;
 constexpr int kMostPlainSteps = 1000;
+constexpr int kFewestPoints = 24;  // of a curve that keeps them
 constexpr double kShortestStep = 1e-9;
 constexpr double kFineMove = 0.05;         // of any angle (radians) or magnitude in one step
 constexpr double kCoarseMove = 0.15;       // of any magnitude, or angle across a branch
@@ -153,7 +154,33 @@ class Tracer {
   const TraceSettings& settings_;
 };
 
+// Steps are sized by the voltages, so a curve that reactive limits cut short has few.
+void fill_in(FlowEquations& equations, std::vector<FlowPoint>& points) {
+  const double longest = (points.back().lambda - points[0].lambda) / kFewestPoints;
+  for (int k = 1; k < count(points);) {
+    std::optional<FlowPoint> middle;
+    if (points[k].lambda - points[k - 1].lambda > std::max(longest, kPastTies))
+      middle = point_between(equations, points[k - 1], points[k]);
+    if (middle) {
+      points.insert(points.begin() + k, std::move(*middle));
+    } else {
+      ++k;
+    }
+  }
+}
+
 }  // namespace
+
+std::optional<FlowPoint> point_between(FlowEquations& equations, const FlowPoint& from,
+                                       const FlowPoint& to) {
+  const ComplexVector guess = (from.voltage + to.voltage) / 2;
+  FlowPoint middle = equations.adopt({guess, (from.lambda + to.lambda) / 2, from.regulation});
+  if (!solve_by_newton(equations, middle, {}).consistent()) return std::nullopt;
+  // Further off, it is on another branch.
+  const double step = (to.voltage - from.voltage).cwiseAbs().maxCoeff();
+  if ((middle.voltage - guess).cwiseAbs().maxCoeff() > step) return std::nullopt;
+  return middle;
+}
 
 Curve trace(FlowEquations& equations, const FlowPoint& start, const TraceSettings& settings) {
   Curve curve;
@@ -164,6 +191,7 @@ Curve trace(FlowEquations& equations, const FlowPoint& start, const TraceSetting
       if (!curve.points.empty() && curve.points.back().lambda >= point.lambda)
         curve.points.pop_back();
       curve.points.push_back(point);
+      fill_in(equations, curve.points);
     }
     return std::move(curve);
   };

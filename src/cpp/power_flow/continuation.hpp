@@ -8,6 +8,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "power_flow/equations.hpp"
 
@@ -29,5 +30,9 @@ struct Curve {
 
 // From a solution of the equations.
 Curve trace(FlowEquations& equations, const FlowPoint& start, const TraceSettings& settings);
+
+// The solution half-way in loading between two neighbouring points of a curve.
+std::optional<FlowPoint> point_between(FlowEquations& equations, const FlowPoint& from,
+                                       const FlowPoint& to);
 
 }  // namespace vscopf::detail

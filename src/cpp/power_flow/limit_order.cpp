@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "power_flow/newton.hpp"
-
 namespace vscopf::detail {
 namespace {
 
@@ -24,11 +22,9 @@ class LimitFinder {
     if (std::none_of(buses.begin(), buses.end(), arrives)) return;
     const double length = to.lambda - from.lambda;
     if (length > shortest_) {
-      FlowPoint middle = equations_.adopt(
-          {(from.voltage + to.voltage) / 2, from.lambda + length / 2, from.regulation});
-      if (solve_by_newton(equations_, middle, {}).consistent()) {
-        search(from, middle);
-        return search(middle, to);
+      if (const std::optional<FlowPoint> middle = point_between(equations_, from, to)) {
+        search(from, *middle);
+        return search(*middle, to);
       }
     }
     FlowPoint ahead = from;

@@ -1,5 +1,6 @@
 """A result in a sentence or two, and whether that is good news."""
 
+import math
 from collections import Counter
 from functools import singledispatch
 from typing import NamedTuple
@@ -42,7 +43,7 @@ def _requirements(result: Result | Stochastic) -> str:
 def _gap(gap: float | None) -> str:
     if gap is None:
         return "How much cheaper another could be is not known."
-    return f"None can be more than {max(100 * gap, 0.001):.2g} % cheaper."
+    return f"None can be more than {max(math.ceil(1e5 * gap), 1) / 1e3:g} % cheaper."
 
 
 def _failure(result: Result | Stochastic, what: str) -> str:
@@ -107,15 +108,15 @@ def _of_contingencies(study: Contingencies) -> Verdict:
     if not study.intact.converged:
         return Verdict(_NO_FLOW, False)
     table, counts = study.outages, Counter(study.outages.status)
-    breaking = np.count_nonzero(table.new_violations)
+    breaking = int(np.count_nonzero(table.new_violations))
     outcomes = [
-        f"{counts['diverged']} leave no power flow",
-        f"{counts['islanded']} split the grid",
-        f"{breaking} break a limit that holds today",
+        (counts["diverged"], "leave", "no power flow"),
+        (counts["islanded"], "split", "the grid"),
+        (breaking, "break", "a limit that holds today"),
+        (counts["failed"] + counts["stopped"], "remain", "to be computed"),
     ]
-    if missing := counts["failed"] + counts["stopped"]:
-        outcomes.append(f"{missing} were not computed")
-    text = f"Of {len(table)} single outages, {_listed(outcomes)}."
+    parts = [f"{n} {verb}{'s' * (n == 1)} {what}" for n, verb, what in outcomes if n]
+    text = f"Of {len(table)} single outages, {_listed(parts or ['none breaks a further limit'])}."
     if not np.isnan(table.loading_margin).all():
         worst = int(np.nanargmin(table.loading_margin))
         margin = margin_text(table.loading_margin[worst], table.loading_margin_mw[worst])
