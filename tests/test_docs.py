@@ -1,12 +1,13 @@
 """Every snippet of the manual runs: a page's blocks in order, in an empty folder."""
 
+import json
 import re
 import runpy
-import shlex
 from pathlib import Path
 
 import pytest
 
+from manual import blocks, matches, run_page
 from vscopf._cli.main import main
 
 ROOT = Path(__file__).parents[1]
@@ -15,26 +16,40 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def blocks(page):
-    return re.findall(r"^```(python|sh|console)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
-def test_snippets(page, tmp_path, monkeypatch):
+def test_snippets(page, tmp_path, monkeypatch, capsys):
+    def command(arguments):
+        capsys.readouterr()
+        return main(arguments), capsys.readouterr().out
+
     monkeypatch.chdir(tmp_path)
-    names = {"__name__": "__main__"}
-    for language, text in blocks(page):
-        if language == "python":
-            exec(compile(text, page.name, "exec"), names)
-            continue
-        for line in re.findall(r"^(?:\$ )?vscopf (.*)", text, re.M):
-            assert main(shlex.split(line, comments=True)) == 0, line
+    run_page(page, command)
+
+
+def test_shown_output_must_be_what_is_printed():
+    assert matches("cost 579.0102 ...", "cost  579.0111 $/h")
+    for shown in ("cost 590.0 $/h", "cost 579.0111", "gap 579.0111 $/h"):
+        assert not matches(shown, "cost  579.0111 $/h")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_notebook(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for cell in json.loads((ROOT / "examples" / "tutorial.ipynb").read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert names["larger"].cost < names["least"].cost
+    assert (tmp_path / "report.html").exists()
 
 
 def test_own_constraint_example(capsys):
