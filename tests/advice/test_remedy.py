@@ -8,6 +8,7 @@ import vscopf
 from grids import edited, random_case
 from independent import faults
 from margins.retrace import unmet
+from spies import after_each_local_solve
 from vscopf._cli.main import main
 
 CASE9 = vscopf.load_case("case9")
@@ -105,3 +106,19 @@ def test_a_stored_remedy_fits_its_case_alone(capsys):
         remedy.applied_to("case9")
     assert main(["solve", "case30", "--load-scale", "1.1", "--no-remedy"]) == 1
     assert "mended" not in capsys.readouterr().out
+
+
+def test_a_dispatch_that_only_the_elastic_search_finds_is_returned(monkeypatch):
+    sizes = []
+
+    def spoil_until_a_larger_program(program, settings, solution):
+        sizes.append(len(solution.x))
+        if max(sizes) == sizes[0]:
+            solution.x = 0.5 * solution.x
+
+    expected = solve(CASE9, margin=0.001)
+    after_each_local_solve(monkeypatch, spoil_until_a_larger_program)
+    assert solve(CASE9, margin=0.001, remedy=False).status == "unreached"
+    result = solve(CASE9, margin=0.001)
+    assert (result.verified, result.remedy) == (True, None)
+    assert result.sigma_required == pytest.approx(expected.sigma_required, rel=1e-4)

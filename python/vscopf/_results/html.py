@@ -58,7 +58,7 @@ def _table(grid: Grid, rows: Iterable[tuple[str, ...]]) -> str:
 
 
 def block_html(block: Block, folded: bool = False) -> str:
-    """With `folded`, the rows that text leaves out can be unfolded, for a reader with no other file."""
+    """With `folded`, for a reader with no other file, the rows that are cut can be unfolded."""
     if isinstance(block, str):
         return element("p", block)
     if isinstance(block, Facts):

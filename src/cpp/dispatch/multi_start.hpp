@@ -1,5 +1,12 @@
 // From an optimum without the constraint on σ_min to one with it: which starts to refine, and in
-// what order.
+// what order. The warm start and the plain optimum come first. After them:
+//
+// - If refinement fell short, or ended at no local optimum: the best point so far, the optimum with
+//   its voltages raised, other optima, and the relaxation's point. That stops at an optimum, or once
+//   two starts have ended at the same largest σ_min.
+// - If it ended beyond det J = 0, and stability is dear or was not reached: raised or lowered
+//   voltages, if either lies on the near side.
+// - If the target is unreached but in sight, or the cost rises steeply there: the peak's dispatch.
 #pragma once
 
 #include "dispatch/unconstrained.hpp"
