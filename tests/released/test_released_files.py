@@ -36,10 +36,17 @@ def holds_all_of(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("kind", ["solve", "relax"])
+@pytest.mark.parametrize(
+    "kind",
+    ["solve", "relax", "power_flow", "analyze", "sweep", "contingency", "scenarios", "paper"],
+)
 def test_documents_open_whole(kind):
     path = HERE / f"{kind}.json"
-    assert holds_all_of(vscopf.load_result(path).to_dict(), json.loads(path.read_text()))
+    result = vscopf.load_result(path)
+    assert holds_all_of(result.to_dict(), json.loads(path.read_text()))
+    assert result.summary()
+    if kind not in ("relax", "power_flow", "paper"):
+        assert "<img" in vscopf.report(result)
 
 
 def test_scenarios_are_kept_and_new_ones_join_them(copy):
