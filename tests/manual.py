@@ -17,13 +17,17 @@ def blocks(page):
     return re.findall(r"^```(python|sh|console)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+def last_digits(number):
+    return 2 * 10.0 ** -len(number.partition(".")[2]) if "." in number else 0
+
+
 def matches(shown, printed):
     """To about three digits, as platforms differ. A line that ends in ... is the start of one."""
     words = shown.removesuffix("...").split()
     found = printed.split()[: len(words) if shown.endswith("...") else None]
     shown, printed = " ".join(words), " ".join(found)
     return NUMBER.sub("0", shown) == NUMBER.sub("0", printed) and all(
-        math.isclose(float(a), float(b), rel_tol=3e-3, abs_tol=0.02 if "." in a else 0)
+        math.isclose(float(a), float(b), rel_tol=1e-3, abs_tol=last_digits(a))
         for a, b in zip(NUMBER.findall(shown), NUMBER.findall(printed), strict=True)
     )
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from vscopf._case.case import Case, as_table
 from vscopf._case.columns import TABLES, Branch, Gen
+from vscopf._case.labels import place
 from vscopf._case.pandapower.export import is_pandapower_export, standard_fields
 from vscopf._support.arrays import Floats
 from vscopf._support.errors import CaseError
@@ -72,7 +73,8 @@ def _to_version_2(
     for row, column in np.argwhere(~np.isin(rest, (0, -360, 360))):
         raise CaseError(
             f"table {name}, row {row + 1}: column {inputs + column + 1} has no meaning in a "
-            "version 1 case; set version to '2' to use it"
+            "version 1 case; set version to '2' to use it "
+            f"({place(table[row, : 2 if name == 'branch' else 1])})"
         )
     return table
 

@@ -61,7 +61,7 @@ def add_threshold(parser: argparse.ArgumentParser) -> None:
         "--margin",
         type=percentage("--margin", 1),
         metavar="5%",
-        help="the same, as a rise over the plain OPF's sigma_min (5%% or 0.05)",
+        help="or its rise over the plain OPF's (5%% or 0.05); this is not a loading margin",
     )
 
 
@@ -82,14 +82,14 @@ def add_margins(
             "--loading-margin",
             type=percentage("--loading-margin"),
             metavar="5%",
-            help="more load that the intact grid must carry",
+            help="how much more load must not collapse the intact grid",
         )
     if targets and outages:
         group.add_argument(
             "--outage-margin",
             type=percentage("--outage-margin"),
             metavar="5%",
-            help="the same after each outage",
+            help="the same after each of --outages (default: the above, or 0)",
         )
     if outages:
         group.add_argument(
@@ -139,7 +139,12 @@ def add_problem_options(parser: argparse.ArgumentParser, solver: str = "auto") -
 
 
 def add_bound_options(parser: argparse.ArgumentParser, bound: str = "auto") -> None:
-    parser.add_argument("--bound", choices=BOUND_CHOICES, default=bound, help="which relaxation")
+    parser.add_argument(
+        "--bound",
+        choices=BOUND_CHOICES,
+        default=bound,
+        help="how hard to work on the lower bound; tight suits small grids (default: %(default)s)",
+    )
     parser.add_argument(
         "--gap-tolerance",
         type=fraction,

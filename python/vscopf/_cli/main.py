@@ -24,7 +24,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="vscopf",
         description="Voltage-stability-constrained optimal power flow, verified and bounded.",
-        epilog="Exit codes: 0 done, 1 infeasible or unreached, 2 bad input or failed output.",
+        epilog="Exit codes: 0 done, 1 no dispatch or no power flow, 2 bad input or failed output, "
+        "130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=f"vscopf {_core.version}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

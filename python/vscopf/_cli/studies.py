@@ -118,9 +118,12 @@ def _add_study(
 
 def _add_flow_options(parser: argparse.ArgumentParser) -> None:
     common.add_threshold(parser)
-    parser.epilog = "With --sigma or --margin, the dispatch of solve stands in for the case's own."
+    parser.epilog = (
+        "With --sigma or --margin, the dispatch of solve stands in for the case's own. For one "
+        "that holds a loading margin, study the file of solve --out, with --reactive-limits."
+    )
     parser.add_argument(
-        "--reactive-limits", action="store_true", help="turn PV buses into PQ at their limits"
+        "--reactive-limits", action="store_true", help="keep generators to them (default: off)"
     )
 
 

@@ -129,7 +129,7 @@ def _prices(result: Result) -> Rows:
     unit, constrained = result.cost_unit, result.verified and result._is_constrained
     return [
         ("cost of stability", number(result.stability_cost, ".4f", unit) if constrained else None),
-        ("price of sigma", _given(result.sigma_price or None, ".6g", unit)),
+        ("price of sigma", _given(result.sigma_price or None, ".6g", f"{unit} per unit of sigma")),
         (
             "price of margin",
             _given(result.margin_price, ".2f", f"{unit} for each further per cent"),

@@ -85,10 +85,10 @@ def outage_sections(table: MarginTable, cost_unit: str, also_met: bool = False) 
         ("outage that is met", (status == "met") & also_met, lowest_first, margins | at_target),
         ("unmet outage, at best", status == "unmet", lowest_first, margins),
         (
-            "limits broken at today's load",
+            "after losing",
             table.violations > 0,
             np.argsort(-table.violations, kind="stable"),
-            {"count": table.violations, "worst": table.message},
+            {"limits broken": table.violations, "worst, at today's load (not held)": table.message},
         ),
         (
             "not held: splits the grid",

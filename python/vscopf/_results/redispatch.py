@@ -9,7 +9,7 @@ from vscopf import _core
 from vscopf._case.columns import Gen
 from vscopf._grid.limits import LIMIT_KINDS, Limit
 from vscopf._grid.network import Network
-from vscopf._results.tables import Table, table_of
+from vscopf._results.tables import LimitTable, Table, table_of
 from vscopf._results.text import Block, Grid, formatted, grid
 from vscopf._support.arrays import Complexes, Floats, Integers
 
@@ -34,15 +34,9 @@ class RedispatchTable(Table):
 
 
 @dataclass(frozen=True, eq=False)
-class BindingTable(Table):
-    """The fields of `Limit`, the dearest first. A voltage limit ranks by its price for 0.01 pu."""
+class BindingTable(LimitTable):
+    """The dearest first. A voltage limit ranks by its price for 0.01 pu."""
 
-    name: tuple[str, ...]
-    kind: tuple[str, ...]
-    table: tuple[str, ...]
-    row: Integers
-    bus: Integers
-    limit: Floats
     price: Floats
     """The matching `mu_` column: what easing the limit by one unit would save."""
 

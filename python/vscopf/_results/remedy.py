@@ -8,9 +8,9 @@ from vscopf._case.case import Case
 from vscopf._case.columns import Branch, Bus, Gen
 from vscopf._case.load import CaseSource, load_case
 from vscopf._grid.limits import LIMIT_KINDS, Limit
-from vscopf._results.tables import Table, table_of
+from vscopf._results.tables import LimitTable, table_of
 from vscopf._results.text import Grid, grid
-from vscopf._support.arrays import Floats, Integers
+from vscopf._support.arrays import Floats
 from vscopf._support.errors import ResultError
 
 _COLUMNS = {
@@ -30,15 +30,7 @@ _NAMED, _SHOWN = 2, 15
 
 
 @dataclass(frozen=True, eq=False)
-class EasedTable(Table):
-    """The fields of `Limit`, with the value that each limit is eased to."""
-
-    name: tuple[str, ...]
-    kind: tuple[str, ...]
-    table: tuple[str, ...]
-    row: Integers
-    bus: Integers
-    limit: Floats
+class EasedTable(LimitTable):
     eased: Floats
 
     def applied_to(self, case: Case) -> Case:

@@ -160,6 +160,18 @@ class DcLineTable(_FlowTable):
     net_index: Integers | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class LimitTable(Table):
+    """Limits by the fields of `Limit`, each with its element's name."""
+
+    name: tuple[str, ...]
+    kind: tuple[str, ...]
+    table: tuple[str, ...]
+    row: Integers
+    bus: Integers
+    limit: Floats
+
+
 F = TypeVar("F", bound=_FlowTable)
 
 

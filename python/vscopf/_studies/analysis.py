@@ -78,8 +78,9 @@ class Analysis(PowerFlow, Drawn):
         return f"{name}bus {self.critical_bus}: {end}"
 
     def _page(self) -> Page:
-        weak = ", ".join(map(str, self.weak_buses[:_WEAK_BUSES])) or None
-        rows = [*self._facts(), ("  its weakest buses", weak), *self._margin_facts()]
+        weak = ", ".join(map(str, self.weak_buses[:_WEAK_BUSES]))
+        weak += " (today's; not where to place a capacitor)" * bool(weak)
+        rows = [*self._facts(), ("  its weakest buses", weak or None), *self._margin_facts()]
         return page(facts(rows), *self._tables(), notes=self.notes)
 
     def _margin_facts(self) -> list[tuple[str, str | None]]:
@@ -87,12 +88,13 @@ class Analysis(PowerFlow, Drawn):
         if self.limited_by is not None:
             margin = f"{margin}, up to the {self.limited_by.replace('_', ' ')}"
         limited = margin_text(self.margin_with_limits, self.margin_with_limits_mw)
+        critical = f"{self.critical_bus} (its voltage changes most on the way)"
         unlimited = margin_text(self.margin_without_limits, self.margin_without_limits_mw)
         return [
             ("loading margin", margin or ("none found" if self.converged else "none at this load")),
             ("  with reactive limits", limited),
             ("  without them", unlimited),
-            ("critical bus", None if self.critical_bus is None else str(self.critical_bus)),
+            ("critical bus", None if self.critical_bus is None else critical),
         ]
 
     def _tables(self) -> list[Block]:

@@ -17,7 +17,10 @@ from vscopf._workflow.secure import SecureJob
 
 _NOT_FOUND = (
     "no easing of the limits was found to mend it, so the grid may not be able to carry this "
-    "power at all; lighten the load or the requirement, or add capacitors with reinforce"
+    "power at all; lighten the load or the requirement"
+)
+_NEXT = (
+    "max-loading finds the largest margin that can be had, and reinforce the capacitors for more"
 )
 
 
@@ -48,7 +51,8 @@ def _remedied(
     job.control.report("what would mend it")
     with job.control.stage("remedy"):
         result = _mended(job, work, result, required, execution)
-    return replace(result, seconds=job.control.seconds())
+    hints = [_NEXT] * (bool(required) and not result.verified)
+    return replace(result, notes=(*result.notes, *hints), seconds=job.control.seconds())
 
 
 def _mended(

@@ -68,7 +68,8 @@ Outage outage_of(const Grid& grid, const Contingency& lost, const std::string& o
   for (const int k : outage.injectors) {
     if (!grid.injectors[k].is_load) continue;
     throw OptionError(text(option, ": row ", grid.injectors[k].row,
-                           " of table gen, counted from 0, is a dispatchable load"));
+                           " of table gen, counted from 0, is a dispatchable load (bus ",
+                           number(grid.buses[grid.injectors[k].bus].id), ')'));
   }
   return outage;
 }

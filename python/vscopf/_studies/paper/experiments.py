@@ -194,7 +194,8 @@ def _reactive_changes(systems: Systems) -> Rows:
         for margin in _REACTIVE_MARGINS:
             after = system.relax(margin).qg_mvar
             for row, change in enumerate(() if before is None or after is None else after - before):
-                where = {"system": system.name, "margin": margin, "gen": row + 1}
+                bus = int(system.case.gen[row, Gen.GEN_BUS])
+                where = {"system": system.name, "margin": margin, "gen": row + 1, "bus": bus}
                 paper = published.REACTIVE_CHANGE.get((size, margin, row + 1))
                 yield {**where, **_compared(paper, float(change))}
 
