@@ -42,7 +42,8 @@ def test_a_dc_line_at_its_limit_has_its_price():
     case = appended("case14", dcline=[1, 14, 1, 5, 5, 0, 0, 1, 1, 0, 6, -1, 1, -1, 1, 0, 0])
     result = vscopf.solve(case)
     rows = [row for row in result.binding_table if row["name"] == "dcline 1 (1-14)"]
-    assert [row["price"] for row in rows if row["kind"][0] == "p"] == [result.dcline.mu_pmax[0]]
+    (flow,) = (row for row in rows if row["kind"][0] == "p")
+    assert (flow["kind"], flow["limit"], flow["price"]) == ("pmax", 6, result.dcline.mu_pmax[0])
     assert min(row["price"] for row in rows) > 0
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -46,6 +47,7 @@ def test_case30_is_mended_by_one_rating_and_not_by_much_less():
     [
         (CASE9.set_gen_limits(pmax_mw=100), "pmax"),
         (CASE9.set_gen_limits(pmin_mw=130).set_flow_limits(0), "pmin"),
+        (CASE9.set_gen_limits(pmin_mw=-20, gens=1).set_load(5, mw=-300), "pmin"),
         (CASE9.set_gen_limits(qmin_mvar=60), "qmin"),
         (CASE9.set_gen_limits(qmax_mvar=-70), "qmax"),
         (CASE9.set_voltage_limits(1.2, 1.3, buses=5).set_voltage_limits(vmax=1, buses=4), "vm"),
@@ -76,6 +78,14 @@ def test_a_requirement_out_of_reach(case, required):
 @pytest.mark.parametrize("seed", range(4))
 def test_random_overloads(seed):
     assert_mends(random_case(seed).scale_load(2).set_flow_limits(25))
+
+
+def test_a_relative_margin_is_accounted_for():
+    remedy = solve(CASE9, margin=0.05).remedy
+    sigma = float(re.search(r"ask for sigma ([\d.]+)", str(remedy))[1])
+    assert sigma == pytest.approx(1.05 * solve(CASE9).sigma_min)
+    assert solve(remedy.applied_to(CASE9), sigma=sigma).verified
+    assert "without the margin on sigma_min" in solve(CASE9.scale_load(2.8), margin=0.02).message
 
 
 def test_fixed_voltages_stay():

@@ -110,3 +110,29 @@ def test_another_net_is_refused(net):
         result.to_pandapower(networks.case9())
     with pytest.raises(vscopf.OptionError, match="must be a pandapower net"):
         result.to_pandapower("case9")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [lambda c: c.set_load(1, mw=40), lambda c: c.add_shunt(2, mvar=50), lambda c: c.remove_gen(2)],
+)
+def test_an_edit_that_leaves_the_voltages_is_refused_too(edit):
+    net = networks.case9()
+    with pytest.raises(vscopf.ResultError, match="edited after it was loaded"):
+        vscopf.solve(edit(vscopf.load_case(net)), bound="none").to_pandapower(net)
+
+
+def test_another_sharing_of_the_slack_is_named():
+    net = networks.case9()
+    pp.create_ext_grid(net, 0, min_p_mw=0, max_p_mw=50, min_q_mvar=-50, max_q_mvar=50)
+    result = vscopf.solve(net, bound="none")
+    with pytest.warns(vscopf.CaseWarning, match="shares the slack's power among .*ext_grid 1"):
+        result.to_pandapower(net)
+
+
+def test_no_capacitor_is_advised_at_an_open_line_end():
+    net = networks.case9()
+    pp.create_switch(net, net.line.from_bus[4], 4, "l", closed=False)
+    analysis = vscopf.analyze(net)
+    assert -1 in analysis.bus.net_index
+    assert sorted(analysis.sensitivity.net_index) == list(net.bus.index)

@@ -99,3 +99,14 @@ def test_the_clock_runs_while_nothing_is_reported(monkeypatch):
         while not re.search(r"\[00:(?!00)", sys.stderr.getvalue()):
             assert time.monotonic() < deadline
             time.sleep(0.05)
+
+
+def test_ctrl_c_in_the_report_loses_nothing_else(folder, monkeypatch, capsys):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("vscopf._cli.outputs.report", interrupt)
+    monkeypatch.setattr(os, "_exit", lambda code: None)
+    assert main(["solve", "case9", "--json", "r.json", "--report", "r.html"]) == 130
+    assert "optimal" in capsys.readouterr().out
+    assert vscopf.load_result("r.json").verified

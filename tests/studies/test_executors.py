@@ -56,6 +56,14 @@ def test_an_item_that_raises_or_kills_its_process_loses_no_other():
     assert [(record["value"], record["threads"]) for record in others] == [(6, "1")]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="has no signal masks")
+def test_ctrl_c_cannot_reach_a_worker_that_is_still_starting():
+    def work(item):
+        return {"status": "done", "held": signal.SIGINT in signal.pthread_sigmask(0, ())}
+
+    assert all(record["held"] for record in run(lambda host: work, range(4), workers=2))
+
+
 def test_processes_start_from_a_script_with_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(

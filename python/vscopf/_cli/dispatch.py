@@ -90,7 +90,7 @@ def _written(arguments: argparse.Namespace, result: Result) -> common.Outcome:
         result.to_csv(arguments.csv)
     if not result.verified and (arguments.out or arguments.csv):
         print(f"{arguments.out or arguments.csv} was not written: no dispatch", file=sys.stderr)
-    outputs.write_views(arguments, result)
+    outputs.write_plot(arguments, result)
     return result, result.verified
 
 

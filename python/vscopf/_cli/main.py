@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TextIO
 
 from vscopf import _core
@@ -43,26 +43,33 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         _show(text.getvalue())
 
 
+@contextlib.contextmanager
+def _at_work() -> Iterator[None]:
+    with warnings.catch_warnings(), stdout_to_stderr():
+        warnings.simplefilter("default", CaseWarning)
+        warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+        yield
+
+
 def _run(arguments: argparse.Namespace) -> int:
     if arguments.verbose:
         logging.basicConfig(format="%(message)s")
         logger.setLevel(logging.INFO)
     stopped_by = None
-    with warnings.catch_warnings(), stdout_to_stderr():
-        warnings.simplefilter("default", CaseWarning)
-        warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+    with _at_work():
         try:
             document, succeeded = arguments.run(arguments)
         except KeyboardInterrupt as interrupt:
             if (partial := outputs.save_interrupted(arguments, interrupt)) is None:
                 raise
             document, stopped_by = partial, interrupt
-    if arguments.json == "-":
-        _show(document.to_json())
-    else:
-        if arguments.json is not None:
-            document.to_json(arguments.json)
-        _show(document.summary() + "\n")
+    if arguments.json not in (None, "-"):
+        document.to_json(arguments.json)
+    try:
+        _show(document.to_json() if arguments.json == "-" else document.summary() + "\n")
+    finally:  # The report comes last, as it can take long, and also if the pipe was closed.
+        with _at_work():
+            outputs.write_report(arguments, document)
     if stopped_by is not None:
         raise stopped_by
     return 0 if succeeded else 1

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from typing import Any
 
 from vscopf._cli import common
 from vscopf._parallel.journal import Journal
@@ -40,13 +41,16 @@ def check_views(arguments: argparse.Namespace) -> None:
             common.warn(f"the report will have no pictures, as {error}")
 
 
-def write_views(arguments: argparse.Namespace, result: Result | Study) -> None:
+def write_plot(arguments: argparse.Namespace, result: Result | Study) -> None:
     if arguments.plot is not None:
         try:
             result.plot(arguments.plot)
         except ResultError as error:
             common.warn(str(error))
-    if arguments.report is not None:
+
+
+def write_report(arguments: argparse.Namespace, result: Any) -> None:
+    if vars(arguments).get("report") is not None:
         report(result, arguments.report, overwrite_input=True, progress=common.progress(arguments))
 
 

@@ -181,7 +181,7 @@ def _write(arguments: argparse.Namespace, study: Study | Result) -> None:
     table = None if isinstance(study, Result) else getattr(study, _CSV_TABLES[study._kind])
     if arguments.csv is not None and table is not None:
         table.to_csv(arguments.csv)
-    outputs.write_views(arguments, study)
+    outputs.write_plot(arguments, study)
 
 
 def _save_paper(arguments: argparse.Namespace, study: Reproduction) -> None:

@@ -90,6 +90,12 @@ class Network:
         """What a reader of any result on this network should know."""
         return (*self.case.notes, *self.grid.notes)
 
+    @property
+    def takes_equipment(self) -> Flags:
+        """By bus. A star point or an open line end of a pandapower net does not."""
+        origins = self.case._origins
+        return np.array([origins is None or origins.bus[row][0] != "" for row in self.buses.row])
+
     def by_bus_row(self, values: NDArray[Any]) -> NDArray[Any]:
         return _spread(values, self.buses.row, len(self.case.bus))
 

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import resource_tracker
 from typing import Any
 
 import psutil
@@ -92,9 +93,24 @@ def local_pool(workers: int, threads_suffice: bool) -> Iterator[Executor]:
         workers, initializer=_prepare_process, initargs=(os.getpid(),), env=_ONE_THREAD
     )
     try:
-        yield processes
+        with _ctrl_c_held_back():
+            yield processes
     finally:
         processes.shutdown(kill_workers=True)
+
+
+@contextlib.contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Workers inherit this thread's mask, which guards their imports before the initialiser."""
+    if os.name == "nt" or threading.current_thread() is threading.main_thread():
+        yield
+        return
+    resource_tracker.ensure_running()  # Starting it would lift the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _prepare_process(parent: int) -> None:

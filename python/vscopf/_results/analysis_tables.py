@@ -34,7 +34,7 @@ class ReserveTable(Table):
     qg_mvar: Floats
     """Today, with reactive limits."""
     reserve_mvar: Floats
-    """QMAX less that."""
+    """QMAX less that; NaN if there is no limit."""
     used_mvar: Floats
     """How much more it gives at the end of the curve."""
     limit_loading: Floats
@@ -82,7 +82,7 @@ def reserve_grid(table: ReserveTable) -> Grid:
     columns = {
         "reactive reserve of": table.name,
         "Qg today (MVAr)": table.qg_mvar,
-        "left to QMAX": table.reserve_mvar,
+        "left to QMAX": formatted(table.reserve_mvar, ".2f"),
         "reaches it at (%)": formatted(100 * table.limit_loading, ".2f"),
         "(MW)": formatted(table.limit_mw, ".1f"),
     }

@@ -61,7 +61,8 @@ def what_to_do(result: Result) -> list[Block]:
         sizes = {"capacitor at bus": result.bus.id[rows], "MVAr": added[rows]}
         blocks.append(grid(sizes, _ALL_GENS, rest="--csv, or .bus"))
     if result.redispatch:
-        blocks += redispatch_blocks(result.redispatch)
+        plain = "the plain OPF" + " with the capacitors" * bool(result.added_mvar)
+        blocks += redispatch_blocks(result.redispatch, plain)
     return list(filter(None, blocks))
 
 

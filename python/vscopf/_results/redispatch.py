@@ -58,7 +58,7 @@ def redispatch_table(
     )
 
 
-def redispatch_blocks(table: RedispatchTable) -> list[Block]:
+def redispatch_blocks(table: RedispatchTable, plain: str) -> list[Block]:
     moved = np.flatnonzero(np.abs(table.change_mw) >= _LEAST_MW)
     first_at_bus = np.unique(table.bus, return_index=True)[1]
     reset = first_at_bus[np.argsort(-np.abs(table.change_vg[first_at_bus]), kind="stable")]
@@ -76,9 +76,9 @@ def redispatch_blocks(table: RedispatchTable) -> list[Block]:
             "change": [format(value, "+" + layout) for value in change],
         }
         if len(rows):
-            title = "redispatch from the plain OPF, largest first" * (not blocks)
+            title = f"redispatch from {plain}, largest first" * (not blocks)
             blocks.append(grid(cells, _SHOWN, title, "--csv, or .redispatch"))
-    return blocks or ["there is no redispatch: the plain OPF meets the requirement"]
+    return blocks or [f"there is no redispatch: {plain} meets the requirement"]
 
 
 def binding_table(
@@ -96,12 +96,9 @@ def binding_table(
 
 def _mu_name(limit: Limit, table: Table) -> str:
     name = LIMIT_KINDS[limit.kind].multiplier
-    if limit.table != "dcline":
+    if limit.table != "dcline" or limit.kind not in ("qmin", "qmax"):
         return name
-    at_from = limit.bus == table["from_bus"][limit.row]
-    if limit.kind in ("pmin", "pmax"):  # The from end injects what the line takes, negated.
-        return {"mu_pmin": "mu_pmax", "mu_pmax": "mu_pmin"}[name] if at_from else name
-    return name + ("f" if at_from else "t")
+    return name + ("f" if limit.bus == table["from_bus"][limit.row] else "t")
 
 
 def _step(kind: str) -> float:

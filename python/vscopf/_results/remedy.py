@@ -44,10 +44,12 @@ class EasedTable(LimitTable):
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
-    """With these limits, a dispatch of this cost was verified to meet every requirement."""
+    """With these limits, a dispatch of this cost was verified to meet the requirements."""
 
     limits: EasedTable
     cost: float
+    caveat: str = ""
+    """What became of `margin`, which is relative to a plain OPF that these limits change."""
 
     def applied_to(self, case: CaseSource) -> Case:
         """The case that was solved, with the limits eased."""
@@ -73,7 +75,8 @@ class Remedy:
         changes = [f"the {name} from {old} to {new} {unit}" for name, old, new, unit in rows]
         if len(rows) > _NAMED:
             changes = [changes[0], f"{len(rows) - 1} more limits"]
-        return f"it is mended by easing {' and '.join(changes)}"
+        caveat = f" ({self.caveat})" * bool(self.caveat)
+        return f"it is mended by easing {' and '.join(changes)}{caveat}"
 
 
 def eased_table(case: Case, needed: Sequence[Limit]) -> EasedTable:
@@ -89,7 +92,7 @@ def eased_table(case: Case, needed: Sequence[Limit]) -> EasedTable:
         step = 10.0 ** math.floor(math.log10(max(abs(excess) / 10, _FINEST * unit(limit))))
         step = math.copysign(step, excess)
         eased = round(math.ceil(limit.value / step + 0.1) * step, 12)
-        if limit.kind == "pmin":
+        if limit.kind == "pmin" and limit.limit > 0:
             eased = max(eased, 0.0)  # Below that, it would be a load.
         record = {**vars(limit), "name": case._label(limit.table, limit.row), "eased": eased}
         records.setdefault((limit.table, limit.row, _COLUMNS[limit.kind]), record)

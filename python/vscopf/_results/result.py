@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from vscopf._case.case import Case
+from vscopf._case.columns import Gen
 from vscopf._case.labels import row_label
 from vscopf._case.pandapower.net import from_pandapower, is_pandapower_net
-from vscopf._case.pandapower.solved_net import solved_net
+from vscopf._case.pandapower.solved_net import EDITED, solved_net
 from vscopf._grid.limits import Limit
 from vscopf._plots.dispatch import plot_dispatch
 from vscopf._plots.figure import Drawn, Figure
@@ -188,11 +189,15 @@ class Result(_OperatingPoint, Drawn):
     def to_pandapower(self, net: Any) -> Any:
         """A copy of the net that was solved, with this dispatch as its set points.
 
-        Its `res_` tables are from `runpp`, whose voltages are checked against this result's.
+        Its `res_` tables are from `runpp`, and are checked against this result.
         """
         if not is_pandapower_net(net):
             raise OptionError(f"net must be a pandapower net, not {type(net).__name__}")
         solved = self.to_case(from_pandapower(net))
+        if self._case is not None:
+            changed = self._case.gen[:, Gen.GEN_STATUS] != solved.gen[:, Gen.GEN_STATUS]
+            for row in changed.nonzero()[0].tolist():
+                raise ResultError(f"{solved._label('gen', row)} was switched off; {EDITED}")
         return solved_net(net, solved, None if self.bus is None else self.bus.added_mvar, self.cost)
 
     def _tables(self) -> dict[str, Table]:

@@ -37,7 +37,7 @@ from vscopf._studies.solving import checked, identity, item_execution, item_job,
 from vscopf._support.files import PathLike
 from vscopf._support.options import GAP_TOLERANCE, non_negative, threshold
 from vscopf._workflow.job import BoundChoice, Options
-from vscopf._workflow.remedy import with_remedy
+from vscopf._workflow.remedy import Mending
 from vscopf._workflow.requirements import Requirements, checked_requirements
 from vscopf._workflow.solve import cheapest_dispatch
 
@@ -174,6 +174,6 @@ def _scenario_work(
         job = item_job(loads.applied_to(case), solving, host, time_limit)
         execution = item_execution(host)
         dispatch = partial(cheapest_dispatch, job, sigma, margin, required, execution)
-        return dispatch_record(with_remedy(job, dispatch, required, execution))
+        return dispatch_record(Mending(job, dispatch, required, execution, bool(margin)).run())
 
     return work

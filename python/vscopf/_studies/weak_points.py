@@ -24,6 +24,7 @@ def sensitivity_table(
     if curve is None or (found := _core.margin_sensitivity(tracer, curve)) is None:
         return None
     order = np.argsort(-found.to_capacitor, kind="stable")
+    order = order[network.takes_equipment[order]]
     rows, names = network.buses.row[order], network.case.bus_names
     return SensitivityTable(
         network.buses.id[order],
@@ -50,7 +51,7 @@ def reserve_table(
         row=unit.row[units],
         bus=bus.id[unit.bus[units]],
         qg_mvar=base * today[units],
-        reserve_mvar=base * (unit.qmax - today)[units],
+        reserve_mvar=base * np.where(np.isinf(unit.qmax), np.nan, unit.qmax - today)[units],
         used_mvar=base * (margin.at_end.outputs.imag - today)[units],
         limit_loading=loading[unit.bus[units]],
         limit_mw=loading[unit.bus[units]] * margin.load * base,

@@ -162,12 +162,10 @@ def reinforce(
 def _candidates(network: Network, choice: BusChoice) -> list[int]:
     bus = network.buses
     chosen = (
-        ~bus.regulates
+        ~bus.regulates & network.takes_equipment
         if choice is None
         else np.isin(bus.id, chosen_buses("candidates", choice, network))
     )
-    if choice is None and (origins := network.case._origins):  # Nothing connects inside an element.
-        chosen &= [bool(origins.bus[row][0]) for row in bus.row]
     if not chosen.any():
         raise OptionError("candidates: the case has no PQ bus, so name the buses")
     return [int(index) for index in np.flatnonzero(chosen)]

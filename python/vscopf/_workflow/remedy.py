@@ -1,7 +1,7 @@
 """Why there is no dispatch: the least easing of limits that gives one, verified."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,18 +17,72 @@ from vscopf._workflow.secure import SecureJob
 
 _NOT_FOUND = (
     "no easing of the limits was found to mend it, so the grid may not be able to carry this "
-    "power at all; lighten the load or the requirement"
+    "power at all; try a lighter load or requirement"
 )
-_NEXT = (
-    "max-loading finds the largest margin that can be had, and reinforce the capacitors for more"
-)
+_NEXT = "max-loading finds the largest margin that can be had, reinforce the capacitors for more"
 
 
-def with_remedy(
-    job: Job, work: Callable[[], Result], required: Requirements, execution: Execution
-) -> Result:
-    """The result of `work`, which dispatches the job, with a remedy if it has no dispatch."""
-    return _remedied(job, work, work(), required, execution)
+@dataclass(frozen=True)
+class Mending:
+    """`work` dispatches the job. `relative` is whether it takes σ_c from the plain OPF."""
+
+    job: Job
+    work: Callable[[], Result]
+    required: Requirements
+    execution: Execution
+    relative: bool = False
+
+    def run(self) -> Result:
+        return self.of(self.work())
+
+    def of(self, result: Result) -> Result:
+        """The result of the work, with a remedy if it has no dispatch."""
+        control = self.job.control
+        if result.verified or control.stopped():
+            return result
+        control.report("what would mend it")
+        with control.stage("remedy"):
+            mended = self._mended(result)
+        missing = "the time limit came before a remedy" if control.stopped() else _NOT_FOUND
+        result = mended or replace(result, notes=(*result.notes, missing))
+        hints = [_NEXT] * (bool(self.required) and not result.verified)
+        return replace(result, notes=(*result.notes, *hints), seconds=control.seconds())
+
+    def _mended(self, failed: Result) -> Result | None:
+        job, sigma = self.job, failed.sigma_required
+        if (found := self._least_easing(sigma)) is None:
+            return None
+        known = _core.Schedule(found.dispatch.voltage, found.dispatch.outputs, np.zeros(0))
+        if not found.limits:  # This search has found what the first one missed.
+            if job.dispatcher.plain_optimum is None:
+                job.find_optima(job.dispatcher.problem.values_at(known.voltage, known.outputs))
+                return self.work()
+            return self._verified(job, sigma, known)
+        case = job.network.case
+        limits = eased_table(case, [Limit(*limit.fields()) for limit in found.limits])
+        eased = Job(limits.applied_to(case), replace(job.options, bound="none"), job.control, False)
+        eased.find_optima()
+        if (met := self._verified(eased, sigma, known)) is None or met.cost is None:
+            return None
+        remedy = Remedy(limits, met.cost, _caveat(sigma) if self.relative else "")
+        return replace(failed, remedy=remedy, message=f"{failed.message}; {remedy}")
+
+    def _least_easing(self, sigma: float | None) -> _core.Remedy | None:
+        network, plain = self.job.network, self.job.dispatcher.plain_optimum
+        margins = held_margins(self.required, outage_kinds(network, self.required))
+        return _core.least_easing(
+            network.grid,
+            [(core_outage(network, outage), target) for outage, target in margins],
+            self.required.stress.to_core(network),
+            sigma or 0.0,
+            np.flatnonzero(np.isin(network.buses.id, list(network.fixed_voltages))).tolist(),
+            None if plain is None else plain[1],
+            self.job.solvers,
+        )
+
+    def _verified(self, job: Job, sigma: float | None, known: _core.Schedule) -> Result | None:
+        result = SecureJob(job, self.required, self.execution).cheapest(sigma, fallback=known)
+        return result if result.verified else None
 
 
 def with_plain_remedy(job: Job, work: Callable[[], Result]) -> Result:
@@ -36,58 +90,10 @@ def with_plain_remedy(job: Job, work: Callable[[], Result]) -> Result:
     result = work()
     if job.dispatcher.plain_optimum is not None:
         return result
-    return _remedied(job, work, result, Requirements(Stress(reactive_limits=True)), Execution())
+    return Mending(job, work, Requirements(Stress(reactive_limits=True)), Execution()).of(result)
 
 
-def _remedied(
-    job: Job,
-    work: Callable[[], Result],
-    result: Result,
-    required: Requirements,
-    execution: Execution,
-) -> Result:
-    if result.verified or job.control.stopped():
-        return result
-    job.control.report("what would mend it")
-    with job.control.stage("remedy"):
-        result = _mended(job, work, result, required, execution)
-    hints = [_NEXT] * (bool(required) and not result.verified)
-    return replace(result, notes=(*result.notes, *hints), seconds=job.control.seconds())
-
-
-def _mended(
-    job: Job,
-    work: Callable[[], Result],
-    failed: Result,
-    required: Requirements,
-    execution: Execution,
-) -> Result:
-    network, plain, sigma = job.network, job.dispatcher.plain_optimum, failed.sigma_required
-    margins = held_margins(required, outage_kinds(network, required))
-    found = _core.least_easing(
-        network.grid,
-        [(core_outage(network, o), target) for o, target in margins],
-        required.stress.to_core(network),
-        sigma or 0.0,
-        np.flatnonzero(np.isin(network.buses.id, list(network.fixed_voltages))).tolist(),
-        None if plain is None else plain[1],
-        job.solvers,
-    )
-    if found is not None:
-        known = _core.Schedule(found.dispatch.voltage, found.dispatch.outputs, np.zeros(0))
-        if found.limits:
-            limits = eased_table(network.case, [Limit(*limit.fields()) for limit in found.limits])
-            options = replace(job.options, bound="none")
-            eased = Job(limits.applied_to(network.case), options, job.control, warn=False)
-            eased.find_optima()
-            cost = SecureJob(eased, required, execution).cheapest(sigma, fallback=known).cost
-            if cost is not None:
-                remedy = Remedy(limits, cost)
-                return replace(failed, remedy=remedy, message=f"{failed.message}; {remedy}")
-        elif plain is None:  # No limit had to give: this search found what the first one missed.
-            job.find_optima(job.dispatcher.problem.values_at(known.voltage, known.outputs))
-            return work()
-        elif (met := SecureJob(job, required, execution).cheapest(sigma, None, known)).verified:
-            return met
-    note = "the time limit came before a remedy" if job.control.stopped() else _NOT_FOUND
-    return replace(failed, notes=(*failed.notes, note))
+def _caveat(sigma: float | None) -> str:
+    if sigma is None:
+        return "without the margin on sigma_min, as there is no plain OPF to measure it from"
+    return f"then ask for sigma {sigma:.7g}, as a margin would rise with the plain OPF"

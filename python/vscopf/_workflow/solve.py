@@ -19,7 +19,7 @@ from vscopf._support.errors import OptionError
 from vscopf._support.options import GAP_TOLERANCE, threshold
 from vscopf._workflow.intact_margin import result_with_margins
 from vscopf._workflow.job import BoundChoice, Job, Options
-from vscopf._workflow.remedy import with_plain_remedy, with_remedy
+from vscopf._workflow.remedy import Mending, with_plain_remedy
 from vscopf._workflow.requirements import Requirements, checked_requirements
 from vscopf._workflow.screening import Execution
 from vscopf._workflow.secure import SecureJob
@@ -104,9 +104,8 @@ def solve(
     )
     execution = Execution(executor, workers)
     work = partial(cheapest_dispatch, job, sigma, margin, required, execution, warm)
-    if remedy:
-        work = partial(with_remedy, job, work, required, execution)
-    return job.control.run("solve", progress, work)
+    mending = Mending(job, work, required, execution, relative=bool(margin))
+    return job.control.run("solve", progress, mending.run if remedy else work)
 
 
 def cheapest_dispatch(

@@ -29,14 +29,12 @@ class Easer {
     }
   }
 
-  // A generator stays one: it gets no negative PMIN, and a condenser gets no turbine.
+  // A unit that cannot pump does not start to, and a condenser gets no turbine.
   void ease_active_output(int injector) {
     const Variable output = base_.p[injector];
     const Range range = problem_[output].limits;
-    if (range.lower > 0) {
-      ease_side(output, -1);
-      problem_[output].limits.lower = 0;
-    }
+    if (range.lower != 0) ease_side(output, -1);
+    if (range.lower > 0) problem_[output].limits.lower = 0;
     if (range.upper > 0) ease_side(output, 1);
   }
 

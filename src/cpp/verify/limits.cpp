@@ -64,6 +64,9 @@ void check_all(const Grid& grid, const ComplexVector& voltage, const ComplexVect
     const auto output = [&](int k, bool active) {
       const Injector& unit = grid.injectors[k];
       const bool listed = (unit.kind == Injector::Kind::kGenerator) == generators;
+      // A DC line's limits are on its flow, which the from end takes out of the grid.
+      if (listed && active && unit.kind == Injector::Kind::kDcFrom)
+        return Item{unit.row, unit.bus, -outputs[k].real(), {-unit.p.upper, -unit.p.lower}};
       return Item{unit.row, unit.bus, active ? outputs[k].real() : outputs[k].imag(),
                   !listed  ? Range{}
                   : active ? unit.p

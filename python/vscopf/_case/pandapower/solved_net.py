@@ -1,6 +1,7 @@
 """A dispatch written into a copy of its pandapower net, and checked by pandapower's power flow."""
 
 import copy
+import warnings
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,14 @@ from vscopf._case.columns import Bus, DcLine, Gen
 from vscopf._case.labels import Origins
 from vscopf._case.pandapower.net import bus_numbers
 from vscopf._support.arrays import Floats
-from vscopf._support.errors import ResultError
+from vscopf._support.errors import CaseWarning, ResultError
 
-_SAME_VOLTAGE = 1e-5  # per unit
+EDITED = (
+    "if the case was edited after it was loaded, or parts of the net were ignored, make the same "
+    "changes to the net"
+)
+
+_SAME_VOLTAGE, _SAME_POWER = 1e-5, 1e-3  # per unit
 _CONSUMERS = ("load", "storage")
 
 
@@ -35,7 +41,8 @@ def solved_net(net: Any, solved: Case, added_mvar: Floats | None, cost: float | 
             )
         pandapower.create_shunt(net, index, q_mvar=-mvar, name="vscopf")
     rows = np.searchsorted(solved.bus[:, Bus.BUS_I], bus_numbers(net))
-    _run(net, solved.bus[rows])
+    if cause := _voltages_differ(net, solved.bus[rows]) or _outputs_differ(net, solved):
+        raise ResultError(f"with this dispatch, runpp {cause}; {EDITED}")
     net.res_bus["lam_p"], net.res_bus["lam_q"] = solved.bus[rows][:, [Bus.LAM_P, Bus.LAM_Q]].T
     net["res_cost"] = cost
     return net
@@ -72,21 +79,38 @@ def _set_dc_lines(net: Any, dcline: Floats) -> None:
             net.dcline.loc[index, ["p_mw", "vm_from_pu", "vm_to_pu"]] = power, *voltages
 
 
-def _run(net: Any, buses: Floats) -> None:
-    """`buses` has the case's row for each bus of the net."""
+def _voltages_differ(net: Any, buses: Floats) -> str | None:
+    """Runs the power flow. `buses` has the case's row for each bus of the net."""
     import pandapower
 
     try:
         pandapower.runpp(net, numba=False, max_iteration=30)
     except pandapower.LoadflowNotConverged:
-        cause = "does not converge"
-    else:
-        wanted = buses[:, Bus.VM] * np.exp(1j * np.radians(buses[:, Bus.VA]))
-        off = (net.res_bus.vm_pu * np.exp(1j * np.radians(net.res_bus.va_degree)) - wanted).abs()
-        if not off.max() > _SAME_VOLTAGE:
-            return
-        cause = f"is {off.max():.2g} pu off at the bus with index {off.idxmax()}"
-    raise ResultError(
-        f"with this dispatch, runpp {cause}; if the case was edited after it was loaded, or parts "
-        "of the net were ignored, make the same changes to the net"
-    )
+        return "does not converge"
+    wanted = buses[:, Bus.VM] * np.exp(1j * np.radians(buses[:, Bus.VA]))
+    off = (net.res_bus.vm_pu * np.exp(1j * np.radians(net.res_bus.va_degree)) - wanted).abs()
+    if off.max() > _SAME_VOLTAGE:
+        return f"is {off.max():.2g} pu off at the bus with index {off.idxmax()}"
+    return None
+
+
+def _outputs_differ(net: Any, solved: Case) -> str | None:
+    """By bus, as runpp has its own rules for sharing among those that hold one voltage."""
+    assert solved._origins is not None
+    off, numbers = np.zeros(len(solved.gen), complex), solved.gen[:, Gen.GEN_BUS]
+    for row, (kind, index) in enumerate(solved._origins.gen):
+        if kind != "xward":  # whose results are of the whole element
+            found = complex(*net[f"res_{kind}"].loc[index, ["p_mw", "q_mvar"]])
+            wanted = complex(*solved.gen[row, [Gen.PG, Gen.QG]])
+            off[row] = np.nan_to_num(-found if kind in _CONSUMERS else found) - wanted
+    shared_with_dc = np.isin(numbers, solved.dcline[:, [DcLine.F_BUS, DcLine.T_BUS]])
+    off[shared_with_dc] = off[shared_with_dc].real
+    allowed = _SAME_POWER * solved.base_mva
+    for row in np.flatnonzero(np.abs(off) > allowed).tolist():
+        if (total := abs(off[numbers == numbers[row]].sum())) > allowed:
+            return f"is {total:.3g} MVA off at {solved._label('gen', row)}"
+    if (shared := np.flatnonzero(np.abs(off.real) > allowed)).size:
+        names = " and ".join(solved._label("gen", row) for row in shared.tolist())
+        message = f"runpp shares the slack's power among {names} otherwise than the dispatch does"
+        warnings.warn(message, CaseWarning, stacklevel=4)
+    return None

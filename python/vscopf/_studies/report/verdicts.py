@@ -70,6 +70,7 @@ def _of_dispatch(result: Result) -> Verdict:
     cost = f"It costs {result.cost:,.2f} {unit}"
     if result._is_constrained and result.stability_cost is not None:
         cost += f", which is {result.stability_cost:,.2f} {unit} more than the plain OPF"
+        cost += " with those capacitors" * bool(result.added_mvar)
     parts = [
         f"{added} verified dispatch keeps {_requirements(result)}.",
         f"{cost}.",
