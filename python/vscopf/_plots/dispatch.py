@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 def plot_dispatch(
     name: str, bus: BusTable, gen: GenTable, changes: RedispatchTable | None
 ) -> Figure:
-    if changes is None:
+    if changes is None or not (
+        changes.change_mw.round(2).any() or changes.change_vg.round(4).any()
+    ):
         figure, (outputs, profile) = panels(f"{name}: the dispatch", 2)
         largest_bars(outputs, list(map(gen._label, range(len(gen)))), gen.pg_mw, "output (MW)")
     else:
