@@ -2,8 +2,8 @@
 // what order. The warm start and the plain optimum come first. After them:
 //
 // - If refinement fell short, or ended at no local optimum: the best point so far, the optimum with
-//   its voltages raised, other optima, and the relaxation's point. That stops at an optimum, or once
-//   two starts have ended at the same largest σ_min.
+//   its voltages raised, other optima, and the relaxation's point. That stops at an optimum, or
+//   once two starts have ended at the same largest σ_min.
 // - If it ended beyond det J = 0, and stability is dear or was not reached: raised or lowered
 //   voltages, if either lies on the near side.
 // - If the target is unreached but in sight, or the cost rises steeply there: the peak's dispatch.

@@ -54,9 +54,8 @@ void couple_power_factor(const TableRow& row, Grid& grid) {
   if (load.q.lower != 0 && load.q.upper != 0) {
     // MATPOWER stops here, but several PGLib cases have such rows and mean plain limits.
     grid.warnings.push_back(
-        row.remark("PMIN < 0 = PMAX, but neither "
-                   "QMIN nor QMAX is 0 to define a dispatchable load's power factor; "
-                   "its Q is free within them"));
+        row.remark("PMIN < 0 = PMAX, but neither QMIN nor QMAX is 0 to define a dispatchable "
+                   "load's power factor; its Q is free within them"));
     return;
   }
   const double q_limit = load.q.lower + load.q.upper;

@@ -43,7 +43,8 @@ def solved_net(net: Any, solved: Case, added_mvar: Floats | None, cost: float | 
     rows = np.searchsorted(solved.bus[:, Bus.BUS_I], bus_numbers(net))
     if cause := _voltages_differ(net, solved.bus[rows]) or _outputs_differ(net, solved):
         raise ResultError(f"with this dispatch, runpp {cause}; {EDITED}")
-    net.res_bus["lam_p"], net.res_bus["lam_q"] = solved.bus[rows][:, [Bus.LAM_P, Bus.LAM_Q]].T
+    if (prices := solved.bus[rows][:, [Bus.LAM_P, Bus.LAM_Q]]).any():  # A result may have none.
+        net.res_bus["lam_p"], net.res_bus["lam_q"] = prices.T
     net["res_cost"] = cost
     return net
 
