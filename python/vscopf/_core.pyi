@@ -401,7 +401,9 @@ class Schedule:
     voltage: Complexes
     outputs: Complexes
     capacitors: Floats
-    def __init__(self, voltage: Complexes, outputs: Complexes, capacitors: Floats, /) -> None: ...
+    def __init__(
+        self, voltage: Complexes, outputs: Complexes, capacitors: Floats = ..., /
+    ) -> None: ...
 
 class SecureAnswer(Answer):
     reached: list[float]
@@ -487,7 +489,6 @@ class Plan:
     share: Floats
     fraction: Floats
     magnitude: Floats
-    net_load: Floats
 
 class Planned:
     plan: Plan

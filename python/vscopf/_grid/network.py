@@ -43,8 +43,6 @@ class Buses:
 @dataclass(frozen=True)
 class Branches:
     row: Integers
-    start: Integers
-    end: Integers
     yft: Complexes
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from vscopf._results.margins import margin_text, outage_counts, outage_sections
 from vscopf._results.redispatch import binding_grid, redispatch_blocks
 from vscopf._results.tables import GenTable
-from vscopf._results.text import Block, Facts, Grid, Page, facts, grid, number, page
+from vscopf._results.text import Block, Facts, Grid, Page, facts, given, grid, number, page
 
 if TYPE_CHECKING:
     from vscopf._results.result import Result
@@ -80,12 +80,8 @@ def gen_grid(gen: GenTable | None) -> Grid | None:
     return grid(columns, _SHOWN if cut else _ALL_GENS, title, "--csv, or .gen")
 
 
-def _given(value: float | None, layout: str = ".6g", unit: str = "") -> str | None:
-    return None if value is None else number(value, layout, unit)
-
-
 def _costs(result: Result) -> Rows:
-    bound = _given(result.lower_bound, ".4f", result.cost_unit)
+    bound = given(result.lower_bound, ".4f", result.cost_unit)
     source = f" ({result.bound} relaxation, {result.solver})"
     if not result.verified:
         return [("lower bound", bound and bound + source)]
@@ -97,11 +93,11 @@ def _costs(result: Result) -> Rows:
 
 
 def _sigmas(result: Result) -> Rows:
-    ceiling = _given(result.sigma_ceiling)
+    ceiling = given(result.sigma_ceiling)
     return [
-        ("sigma_min before", _given(result.opf_sigma)),
-        ("sigma required", _given(result.sigma_required)),
-        ("sigma_min after" if result.verified else "best sigma_min", _given(result.sigma_min)),
+        ("sigma_min before", given(result.opf_sigma)),
+        ("sigma required", given(result.sigma_required)),
+        ("sigma_min after" if result.verified else "best sigma_min", given(result.sigma_min)),
         ("proved out of reach", ceiling and f"sigma_min >= {ceiling}"),
     ]
 
@@ -121,8 +117,8 @@ def _margins(result: Result) -> Rows:
         ("outages", outage_counts(result.outages) if result.outages else None),
         ("outage margin required", margin_text(result.outage_margin_required, None)),
         ("outage margin, worst", margin_text(result.outage_margin, result.outage_margin_mw)),
-        ("load shed", _given(result.shed_mw or None, ".2f", "MW of dispatchable load")),
-        ("capacitors added", _given(result.added_mvar, ".2f", "MVAr")),
+        ("load shed", given(result.shed_mw or None, ".2f", "MW of dispatchable load")),
+        ("capacitors added", given(result.added_mvar, ".2f", "MVAr")),
     ]
 
 
@@ -130,9 +126,9 @@ def _prices(result: Result) -> Rows:
     unit, constrained = result.cost_unit, result.verified and result._is_constrained
     return [
         ("cost of stability", number(result.stability_cost, ".4f", unit) if constrained else None),
-        ("price of sigma", _given(result.sigma_price or None, ".6g", f"{unit} per unit of sigma")),
+        ("price of sigma", given(result.sigma_price or None, ".6g", f"{unit} per unit of sigma")),
         (
             "price of margin",
-            _given(result.margin_price, ".2f", f"{unit} for each further per cent"),
+            given(result.margin_price, ".2f", f"{unit} for each further per cent"),
         ),
     ]

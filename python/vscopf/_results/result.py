@@ -7,7 +7,7 @@ from typing import Any, Literal
 from vscopf._case.case import Case
 from vscopf._case.columns import Gen
 from vscopf._case.labels import row_label
-from vscopf._case.pandapower.net import from_pandapower, is_pandapower_net
+from vscopf._case.pandapower.net import case_and_bus_numbers, is_pandapower_net
 from vscopf._case.pandapower.solved_net import EDITED, solved_net
 from vscopf._grid.limits import Limit
 from vscopf._plots.dispatch import plot_dispatch
@@ -193,12 +193,14 @@ class Result(_OperatingPoint, Drawn):
         """
         if not is_pandapower_net(net):
             raise OptionError(f"net must be a pandapower net, not {type(net).__name__}")
-        solved = self.to_case(from_pandapower(net))
+        case, bus_numbers = case_and_bus_numbers(net)
+        solved = self.to_case(case)
         if self._case is not None:
             changed = self._case.gen[:, Gen.GEN_STATUS] != solved.gen[:, Gen.GEN_STATUS]
             for row in changed.nonzero()[0].tolist():
                 raise ResultError(f"{solved._label('gen', row)} was switched off; {EDITED}")
-        return solved_net(net, solved, None if self.bus is None else self.bus.added_mvar, self.cost)
+        added_mvar = None if self.bus is None else self.bus.added_mvar
+        return solved_net(net, solved, bus_numbers, added_mvar, self.cost)
 
     def _tables(self) -> dict[str, Table]:
         return super()._tables() | {"binding": self.binding_table}

@@ -10,6 +10,11 @@ def number(value: float | None, layout: str = ".6g", unit: str = "") -> str:
     return "none" if value is None else f"{value:{layout}} {unit}".rstrip()
 
 
+def given(value: float | None, layout: str = ".6g", unit: str = "") -> str | None:
+    """None stays None, so that `facts` leaves the row out."""
+    return None if value is None else number(value, layout, unit)
+
+
 def formatted(values: Iterable[float], layout: str) -> list[str]:
     return ["-" if math.isnan(value) else format(value, "z" + layout) for value in values]
 

@@ -65,8 +65,12 @@ class Trial:
 
 
 def trial_of(table: TrialTable) -> Trial:
-    shares = (share_of(flags, table.weight) for flags in (table.within_band, table.at_set_points))
-    return Trial(next(shares), next(shares), mean_of(table.cost, table.weight), table)
+    return Trial(
+        within_band=share_of(table.within_band, table.weight),
+        at_set_points=share_of(table.at_set_points, table.weight),
+        cost=mean_of(table.cost, table.weight),
+        samples=table,
+    )
 
 
 def _effective_count(weights: Floats) -> float:

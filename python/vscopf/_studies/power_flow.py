@@ -181,9 +181,9 @@ def _advice(flow: _core.Flow, reactive_limits: bool) -> tuple[str, ...]:
             "in power_flow, more max_iterations or a wider tolerance",
         ]
     else:
-        share = math.floor(100 * (1 + flow.short_curve.loading)) / 100
+        percent = math.floor(100 * (1 + flow.short_curve.loading))
         steps = [
-            f"less load: with generation lowered alike, {100 * share:.0f} % of it has a power flow",
+            f"less load: with generation lowered alike, {percent} % of it has a power flow",
             "capacitors, which analyze ranks by bus and reinforce sizes",
         ]
     limits = ["without reactive limits, to see whether they are the cause"] * reactive_limits

@@ -60,8 +60,12 @@ def reserve_table(
 
 def pv_curves(ids: Integers, loading: Floats, load_mw: Floats, magnitudes: Floats) -> PvCurves:
     """`magnitudes` has a column for each of these buses."""
-    along = (np.tile(column, len(ids)) for column in (loading, load_mw))
-    return PvCurves(np.repeat(ids, len(loading)), next(along), next(along), magnitudes.T.ravel())
+    return PvCurves(
+        np.repeat(ids, len(loading)),
+        np.tile(loading, len(ids)),
+        np.tile(load_mw, len(ids)),
+        magnitudes.T.ravel(),
+    )
 
 
 def qv_curves(

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from vscopf import _core
 from vscopf._grid.stress import Stress
 from vscopf._results.result import Result
@@ -44,7 +42,7 @@ def result_with_margins(job: Job, answer: _core.Answer, stress: Stress) -> Resul
     result = job.result(answer)
     if answer.dispatch is None or answer.sigma_required is None:
         return result
-    schedule = _core.Schedule(answer.dispatch.voltage, answer.dispatch.outputs, np.zeros(0))
+    schedule = _core.Schedule(answer.dispatch.voltage, answer.dispatch.outputs)
     allowed = _core.spare_seconds(result.seconds["total"])
     with job.control.stage("screen"):
         result = with_intact_margins(job, result, schedule, stress, allowed)

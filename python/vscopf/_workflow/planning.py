@@ -148,7 +148,7 @@ def reinforce(
         with_them = network.case.add_shunt(network.case.bus[:, Bus.BUS_I], mvar=added)
         reinforced = Job(with_them, options, job.control, warn=False)
         reinforced.find_optima()
-        known = _core.Schedule(sized.voltage, sized.outputs, np.zeros(0))
+        known = _core.Schedule(sized.voltage, sized.outputs)
         result = SecureJob(reinforced, required, execution).cheapest(None, fallback=known)
         bus = result.bus and replace(result.bus, added_mvar=added)
         aided = ["the plain OPF, the bound and the redispatch are of the grid with the capacitors"]

@@ -52,7 +52,7 @@ class Mending:
         job, sigma = self.job, failed.sigma_required
         if (found := self._least_easing(sigma)) is None:
             return None
-        known = _core.Schedule(found.dispatch.voltage, found.dispatch.outputs, np.zeros(0))
+        known = _core.Schedule(found.dispatch.voltage, found.dispatch.outputs)
         if not found.limits:  # This search has found what the first one missed.
             if job.dispatcher.plain_optimum is None:
                 job.find_optima(job.dispatcher.problem.values_at(known.voltage, known.outputs))

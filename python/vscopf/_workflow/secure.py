@@ -87,7 +87,7 @@ class SecureJob:
             return self._finished(
                 self._unmet(result, answer.reached, answer.binding, answer.only_together)
             )
-        schedule = _core.Schedule(found.voltage, found.outputs, np.zeros(0))
+        schedule = _core.Schedule(found.voltage, found.outputs)
         with self._job.control.stage("screen"):
             records = self._screening.records(schedule, afresh)
             result = with_intact_margins(self._job, result, schedule, self._required.stress)

@@ -2,6 +2,7 @@
 #include <pybind11/functional.h>
 
 #include "bindings/bindings.hpp"
+#include "bindings/requirements.hpp"
 #include "dispatch/remedy.hpp"
 #include "power_flow/limit_order.hpp"
 #include "power_flow/qv_curve.hpp"
@@ -46,13 +47,10 @@ void bind_advice(py::module_& module) {
       .def_readonly("dispatch", &Remedy::dispatch);
   module.def(
       "least_easing",
-      [](const Grid& grid, const std::vector<std::pair<Outage, double>>& margins,
-         const Stress& stress, double sigma, const std::vector<int>& fixed,
-         const std::optional<Schedule>& start, const Solvers& solvers) {
-        Requirements requirements{{}, stress};
-        for (const auto& [outage, target] : margins)
-          requirements.margins.push_back({outage, target});
-        return least_easing(grid, std::move(requirements), sigma, fixed, start, solvers);
+      [](const Grid& grid, const MarginTargets& margins, const Stress& stress, double sigma,
+         const std::vector<int>& fixed, const std::optional<Schedule>& start,
+         const Solvers& solvers) {
+        return least_easing(grid, requirements_of(margins, stress), sigma, fixed, start, solvers);
       },
       WithoutGil());
 }

@@ -37,9 +37,8 @@ py::dict bus_columns(const Grid& grid) {
 
 py::dict branch_columns(const Grid& grid) {
   const auto& elements = grid.branches;
-  return py::dict(
-      "row"_a = VSCOPF_COLUMN(std::int64_t, e.row), "start"_a = VSCOPF_COLUMN(std::int64_t, e.from),
-      "end"_a = VSCOPF_COLUMN(std::int64_t, e.to), "yft"_a = VSCOPF_COLUMN(Complex, e.yft));
+  return py::dict("row"_a = VSCOPF_COLUMN(std::int64_t, e.row),
+                  "yft"_a = VSCOPF_COLUMN(Complex, e.yft));
 }
 
 py::dict injector_columns(const Grid& grid) {

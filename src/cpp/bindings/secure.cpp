@@ -1,6 +1,7 @@
 #include <pybind11/functional.h>
 
 #include "bindings/bindings.hpp"
+#include "bindings/requirements.hpp"
 #include "dispatch/margin_report.hpp"
 #include "dispatch/secure.hpp"
 #include "network/islands.hpp"
@@ -24,7 +25,8 @@ struct Secure {
 
 void bind_secure(py::module_& module) {
   py::class_<Schedule>(module, "Schedule")
-      .def(py::init<ComplexVector, ComplexVector, Vector>())
+      .def(py::init<ComplexVector, ComplexVector, Vector>(), "voltage"_a, "outputs"_a,
+           "capacitors"_a = Vector())
       .def_readonly("voltage", &Schedule::voltage)
       .def_readonly("outputs", &Schedule::outputs)
       .def_readonly("capacitors", &Schedule::capacitors);
@@ -37,12 +39,10 @@ void bind_secure(py::module_& module) {
       .def_readonly("only_together", &SecureAnswer::only_together);
 
   py::class_<Secure>(module, "SecureDispatcher")
-      .def(py::init([](Dispatcher& plain, const std::vector<std::pair<Outage, double>>& margins,
-                       const Stress& stress, Screener screener) {
-             Requirements requirements{{}, stress};
-             for (const auto& [outage, target] : margins)
-               requirements.margins.push_back({outage, target});
-             return std::make_unique<Secure>(plain, std::move(requirements), std::move(screener));
+      .def(py::init([](Dispatcher& plain, const MarginTargets& margins, const Stress& stress,
+                       Screener screener) {
+             return std::make_unique<Secure>(plain, requirements_of(margins, stress),
+                                             std::move(screener));
            }),
            py::keep_alive<1, 2>())
       .def(

@@ -22,7 +22,6 @@ void bind_plan(py::module_& module) {
       .def_readonly("share", &Plan::share)
       .def_readonly("fraction", &Plan::fraction)
       .def_readonly("magnitude", &Plan::magnitude)
-      .def_readonly("net_load", &Plan::net_load)
       .def(py::pickle(
           [](const Plan& plan) {
             return Fields{plan.roles,     plan.output, plan.share,   plan.fraction,

@@ -27,6 +27,11 @@ def is_pandapower_net(source: object) -> bool:
 
 
 def from_pandapower(net: Any) -> Case:
+    return case_and_bus_numbers(net)[0]
+
+
+def case_and_bus_numbers(net: Any) -> tuple[Case, Integers]:
+    """The case, and the number in it of each bus of the net."""
     built = build_tables(net)
     lookups = built._pd2ppc_lookups
     bus, numbers, names = _bus_table(built)
@@ -37,8 +42,9 @@ def from_pandapower(net: Any) -> Case:
     extra = built._ppc["branch"][:, FIRST_EXTRA:]
     asymmetric = is_asymmetric(extra, branch)
     shunt_notes = move_shunt_parts(extra, bus, branch, net.sn_mva)
+    net_numbers = numbers[lookups["bus"][net.bus.index]]
     # Fusing buses leaves rows that nothing refers to.
-    used = np.isin(numbers, np.append(numbers[lookups["bus"][net.bus.index]], branch[:, :2]))
+    used = np.isin(numbers, np.append(net_numbers, branch[:, :2]))
     gen_rows = _gen_rows(net, built)
     gencost = cost_table(net, gen_rows, len(gen))
     dc_rows = {("dcline", index): row for row, index in enumerate(net.dcline.index)}
@@ -54,7 +60,7 @@ def from_pandapower(net: Any) -> Case:
     }
     order = np.flatnonzero(used)[np.argsort(numbers[used])]
     ids = numbers[order].tolist()
-    return Case(
+    case = Case(
         name=str(net.name or "pandapower"),
         base_mva=net.sn_mva,
         bus=bus[order],
@@ -78,13 +84,7 @@ def from_pandapower(net: Any) -> Case:
             tuple(("dcline", int(index)) for index in net.dcline.index),
         ),
     )
-
-
-def bus_numbers(net: Any) -> Integers:
-    """For each bus of the net, its number in the case."""
-    built = build_tables(net)
-    numbers: Integers = _bus_table(built)[1][built._pd2ppc_lookups["bus"][net.bus.index]]
-    return numbers
+    return case, net_numbers
 
 
 def _branch_origins(built: Any) -> tuple[Origin, ...]:

@@ -10,8 +10,7 @@ from vscopf import _core
 from vscopf._case.case import Case
 from vscopf._case.columns import Bus, DcLine, Gen
 from vscopf._case.labels import Origins
-from vscopf._case.pandapower.net import bus_numbers
-from vscopf._support.arrays import Floats
+from vscopf._support.arrays import Floats, Integers
 from vscopf._support.errors import CaseWarning, ResultError
 
 EDITED = (
@@ -23,7 +22,9 @@ _SAME_VOLTAGE, _SAME_POWER = 1e-5, 1e-3  # per unit
 _CONSUMERS = ("load", "storage")
 
 
-def solved_net(net: Any, solved: Case, added_mvar: Floats | None, cost: float | None) -> Any:
+def solved_net(
+    net: Any, solved: Case, bus_numbers: Integers, added_mvar: Floats | None, cost: float | None
+) -> Any:
     """`solved` is the case of this net, with the dispatch in it."""
     import pandapower
 
@@ -40,7 +41,7 @@ def solved_net(net: Any, solved: Case, added_mvar: Floats | None, cost: float | 
                 f"the net has no bus for the capacitor at {solved._label('bus', row)}"
             )
         pandapower.create_shunt(net, index, q_mvar=-mvar, name="vscopf")
-    rows = np.searchsorted(solved.bus[:, Bus.BUS_I], bus_numbers(net))
+    rows = np.searchsorted(solved.bus[:, Bus.BUS_I], bus_numbers)
     if cause := _voltages_differ(net, solved.bus[rows]) or _outputs_differ(net, solved):
         raise ResultError(f"with this dispatch, runpp {cause}; {EDITED}")
     if (prices := solved.bus[rows][:, [Bus.LAM_P, Bus.LAM_Q]]).any():  # A result may have none.

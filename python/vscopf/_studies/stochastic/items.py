@@ -66,7 +66,7 @@ def run_items(
 
 
 def record_of(network: Network, result: Result) -> Record:
-    names = ("status", "message", "cost", "lower_bound", "local_solver", "notes")
+    names = ("status", "message", "cost", "lower_bound", "notes")
     record = {name: getattr(result, name) for name in names}
     if result.verified:
         record["dispatch"] = [part.view(float) for part in dispatch_of(network, result)]
@@ -75,7 +75,7 @@ def record_of(network: Network, result: Result) -> Record:
 
 def schedule_of(record: Record) -> _core.Schedule:
     voltage, outputs = (np.array(part).view(complex) for part in record["dispatch"])
-    return _core.Schedule(voltage, outputs, np.zeros(0))
+    return _core.Schedule(voltage, outputs)
 
 
 def solve_alone(setting: Setting, host: Host) -> Work:
@@ -91,7 +91,7 @@ def solve_alone(setting: Setting, host: Host) -> Work:
 def verify(plan: _core.Plan, setting: Setting, host: Host) -> Work:
     def work(item: tuple[Sample, Complexes, Complexes]) -> Record:
         network = setting.network(item[0])
-        dispatch = _core.Schedule(*item[1:], np.zeros(0))
+        dispatch = _core.Schedule(*item[1:])
         check = _core.check_sample(network.grid, setting.targets(network), plan, dispatch)
         return {"status": "checked", "max_violation": check.violation, **_findings(check)}
 

@@ -10,7 +10,7 @@ from vscopf._plots.stochastic import plot_stochastic
 from vscopf._results.documents import Document
 from vscopf._results.margins import margin_text
 from vscopf._results.tables import BusTable, DcLineTable, GenTable, Table, table_of
-from vscopf._results.text import Grid, Page, facts, formatted, grid, number, page
+from vscopf._results.text import Grid, Page, facts, formatted, given, grid, number, page
 from vscopf._results.trials import Mean, Trial, comparison
 from vscopf._support.arrays import Floats, Integers
 from vscopf._support.errors import ResultError
@@ -161,14 +161,8 @@ class Stochastic(Document, Drawn):
             ("mean cost", number(self.cost, ".4f", unit)),
             ("lower bound", bound),
             ("gap", None if self.gap is None else f"{100 * self.gap:.4f} %"),
-            (
-                "if each were foreseen",
-                None if self.separate_cost is None else f"{self.separate_cost:.4f} {unit}",
-            ),
-            (
-                "sigma required",
-                None if self.sigma_required is None else number(self.sigma_required),
-            ),
+            ("if each were foreseen", given(self.separate_cost, ".4f", unit)),
+            ("sigma required", given(self.sigma_required)),
             ("sigma_min, lowest", number(lowest["sigma_min"]) if self.verified else None),
             ("loading margin required", margin_text(self.loading_margin_required, None)),
             ("loading margin, lowest", margin_text(lowest["loading_margin"], None)),

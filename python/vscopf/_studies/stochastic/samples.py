@@ -9,7 +9,6 @@ from vscopf._case.case import Case
 from vscopf._case.columns import Bus, Gen
 from vscopf._grid.network import InjectorKind, Network
 from vscopf._grid.stress import chosen_buses
-from vscopf._sheets.outage_elements import label
 from vscopf._sheets.sample_table import SampleTable
 from vscopf._support.arrays import Floats
 from vscopf._support.errors import OptionError
@@ -134,7 +133,7 @@ def from_table(table: SampleTable, network: Network) -> tuple[Case, list[Sample]
             raise OptionError(
                 f"available: no gen has index {row}; the table has {len(case.gen)} rows, from 0"
             )
-        name, (pmax, pmin) = label((("gen", row),), case), case.gen[row, [Gen.PMAX, Gen.PMIN]]
+        name, (pmax, pmin) = case._label("gen", row), case.gen[row, [Gen.PMAX, Gen.PMIN]]
         if row not in generating or pmax <= 0:
             raise OptionError(f"{name} is no generator in service with a PMAX above 0")
         if max(values) > pmax:
