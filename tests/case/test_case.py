@@ -172,6 +172,7 @@ def test_branches_by_their_buses():
         ({"between": "1-2"}, "between takes .*'1-2'"),
         ({"between": np.array(4)}, "between takes"),
         ({"between": 5}, "between takes"),
+        ({"between": {1: 3, 2: 12}}, "between takes"),
         ({"row": 1, "between": (1, 2)}, "not both"),
         ({}, "needs a row"),
     ],

@@ -65,3 +65,13 @@ def test_any_name_can_be_drawn(tmp_path, suffix):
     if suffix == "svg":
         ElementTree.parse(path)
         assert "a\ufffdb\ufffd" in path.read_text("utf-8")
+
+
+@needs_full_disk
+def test_a_warning_that_cannot_be_written_leaves_the_exit_code():
+    with open(FULL, "w") as full:
+        line = "solve case9 --loading-margin 2 --time-limit 0"
+        heard = run(line, capture_output=True)
+        unheard = run(line, stdout=subprocess.PIPE, stderr=full)
+    assert "warning: --loading-margin 2 means 200 %" in heard.stderr
+    assert unheard.returncode == heard.returncode

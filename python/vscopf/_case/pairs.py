@@ -11,6 +11,7 @@ from vscopf._case.columns import Branch
 from vscopf._case.labels import place, row_label
 from vscopf._support.arrays import Floats
 from vscopf._support.errors import OptionError
+from vscopf._support.options import is_list
 
 Pairs = Sequence[int] | Iterable[Sequence[int]]
 
@@ -21,14 +22,9 @@ def branch_rows(branch: Floats, rows: ArrayLike | None, between: Any) -> ArrayLi
         return rows
     if rows is not None:
         raise OptionError("give the branches by row or by between, not both")
-    entries = list(between) if _is_list(between) else [between]
-    pairs = entries if all(map(_is_list, entries)) else [entries]
+    entries = list(between) if is_list(between) else [between]
+    pairs = entries if all(map(is_list, entries)) else [entries]
     return [_row(branch, list(pair)) for pair in pairs]
-
-
-def _is_list(value: Any) -> bool:
-    scalar = isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0
-    return isinstance(value, Iterable) and not scalar
 
 
 def _row(branch: Floats, pair: list[Any]) -> int:

@@ -1,4 +1,4 @@
-"""Arguments that all commands share."""
+"""The arguments and the messages that all commands share."""
 
 import argparse
 import contextlib
@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from vscopf._case.case import Case
 from vscopf._case.load import load_case
@@ -235,8 +235,20 @@ def percentage(option: str, doubtful_from: float = 2) -> Callable[[str], float]:
 
 
 def warn(message: str) -> None:
-    with contextlib.suppress(OSError):
-        print(f"warning: {message}", file=sys.stderr)
+    tell(f"warning: {message}")
+
+
+def tell(message: str) -> None:
+    """If standard error cannot be written, the exit code is all that is left."""
+    try:
+        print(message, file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Or Python would fail again on what is buffered, as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def word(text: str) -> str:

@@ -1,7 +1,6 @@
 """The commands solve, max-sigma, max-loading, reinforce, relax and info."""
 
 import argparse
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -89,7 +88,7 @@ def _written(arguments: argparse.Namespace, result: Result) -> common.Outcome:
     if result.verified and arguments.csv is not None:
         result.to_csv(arguments.csv)
     if not result.verified and (arguments.out or arguments.csv):
-        print(f"{arguments.out or arguments.csv} was not written: no dispatch", file=sys.stderr)
+        common.tell(f"{arguments.out or arguments.csv} was not written: no dispatch")
     outputs.write_plot(arguments, result)
     return result, result.verified
 

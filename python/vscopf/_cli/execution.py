@@ -1,7 +1,6 @@
 """Where a command's many items run."""
 
 import argparse
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -40,5 +39,5 @@ def execution_options(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]
         raise OptionError(f"--scheduler: cannot reach {arguments.scheduler}: {error}") from None
     with client:
         if not client.nthreads():
-            print("vscopf: the cluster has no workers yet; waiting", file=sys.stderr)
+            common.tell("vscopf: the cluster has no workers yet; waiting")
         yield {**options, "executor": client.get_executor(pure=False)}

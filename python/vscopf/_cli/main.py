@@ -9,11 +9,10 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TextIO
 
 from vscopf import _core
 from vscopf._cli import dispatch, outputs, studies
-from vscopf._cli.common import stdout_to_stderr
+from vscopf._cli.common import discard, stdout_to_stderr, tell, warn
 from vscopf._support.errors import CaseWarning, OutputError, VscopfError
 from vscopf._support.progress import logger
 
@@ -47,7 +46,7 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 def _at_work() -> Iterator[None]:
     with warnings.catch_warnings(), stdout_to_stderr():
         warnings.simplefilter("default", CaseWarning)
-        warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: warn(str(message))
         yield
 
 
@@ -80,23 +79,10 @@ def _show(text: str) -> None:
         if text:
             print(text, end="", flush=True)
     except OSError as error:
-        _discard(sys.stdout)
+        discard(sys.stdout)
         if isinstance(error, BrokenPipeError):
             raise
         raise OutputError(f"cannot write standard output: {error.strerror}") from error
-
-
-def _tell(message: str) -> None:
-    """If standard error cannot be written either, the exit code is all that is left."""
-    try:
-        print(message, file=sys.stderr, flush=True)
-    except OSError:
-        _discard(sys.stderr)
-
-
-def _discard(stream: TextIO) -> None:
-    """Or Python would fail again on what is buffered, as it exits."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -107,13 +93,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise OutputError("cannot write standard output: it is closed")
         return _run(_arguments(argv))
     except BrokenPipeError:
-        _discard(sys.stdout)
+        discard(sys.stdout)
         return _CLOSED_PIPE
     except (VscopfError, MemoryError, OSError) as error:
-        _tell(f"vscopf: error: {str(error) or 'out of memory'}")
+        tell(f"vscopf: error: {str(error) or 'out of memory'}")
         return _BAD_INPUT
     except KeyboardInterrupt:
-        _tell("vscopf: interrupted")
+        tell("vscopf: interrupted")
         if any(thread.name == "vscopf" for thread in threading.enumerate()):
             os._exit(_INTERRUPTED)  # a solver that cannot be stopped is still running
         return _INTERRUPTED

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import sys
 from typing import Any
 
 from vscopf._cli import common
@@ -68,7 +67,7 @@ def save_interrupted(
             common.warn(str(error))
         else:
             done = f"finished items ({len(journal.records)}) are saved"
-            print(f"vscopf: {done}; to go on, run again with --resume {path}", file=sys.stderr)
+            common.tell(f"vscopf: {done}; to go on, run again with --resume {path}")
     partial: Document | None = getattr(interrupt, "partial", None)
     if partial is not None:
         arguments.write(arguments, partial)

@@ -15,6 +15,7 @@ from vscopf._sheets.outage_text import is_spelled, kind_of, spelled_outage
 from vscopf._sheets.sheet import Sheet
 from vscopf._support.errors import CaseError, OptionError
 from vscopf._support.files import PathLike
+from vscopf._support.options import is_list
 
 __all__ = ["Element", "Outage", "OutageSource", "label", "read_outages", "spelling"]
 
@@ -81,7 +82,7 @@ def _read(option: str, source: Any, elements: Elements) -> tuple[list[Outage], l
         return TableReader(sheet, elements, in_python=True).outages(), sheet.notes
     if isinstance(source, str):
         return _from_text(option, source, elements), []
-    if not _is_list(source):
+    if not is_list(source):
         raise OptionError(f"{option} must be {_FORMS}, not {source!r:.60}")
     entries = sorted(source, key=repr) if isinstance(source, Set) else list(source)
     outages = []
@@ -89,17 +90,12 @@ def _read(option: str, source: Any, elements: Elements) -> tuple[list[Outage], l
         if isinstance(entry, str):
             outages += _from_text(option, entry, elements)
             continue
-        parts = list(entry) if _is_list(entry) else [entry]
+        parts = list(entry) if is_list(entry) else [entry]
         if not parts:
             raise OptionError(f"{option}: an outage has no elements")
         together = [entry] if _is_element(parts) else parts
         outages.append(tuple(sorted({e for p in together for e in _lost(option, p, elements)})))
     return outages, []
-
-
-def _is_list(value: object) -> bool:
-    scalar = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", None) == 0
-    return isinstance(value, Iterable) and not scalar
 
 
 def _is_element(parts: list[Any]) -> bool:
@@ -126,7 +122,7 @@ def _lost(option: str, entry: Any, elements: Elements) -> Outage:
     try:
         if isinstance(entry, str):
             return spelled_outage(entry, elements)
-        word, *values = (list(entry) if _is_list(entry) else []) or [None]
+        word, *values = (list(entry) if is_list(entry) else []) or [None]
         numbers = [int(value) for value in values if _is_whole(value)]
         if isinstance(word, str) and len(numbers) == len(values):
             kind = kind_of(word)

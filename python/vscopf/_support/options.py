@@ -1,6 +1,7 @@
 """Checks of arguments, with messages that name the option."""
 
 import math
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Literal, get_args
 
@@ -10,6 +11,11 @@ LmiChoice = Literal["subspace", "whole"]
 LMI_CHOICES = get_args(LmiChoice)
 GAP_TOLERANCE = 1e-4
 PENALTY_TOLERANCE = 1e-4  # of a rank penalty: the share of σ_c, and the mismatch per unit
+
+
+def is_list(value: object) -> bool:
+    scalar = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", None) == 0
+    return isinstance(value, Iterable) and not scalar
 
 
 def non_negative(name: str, value: object) -> float:
